@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.22)
+project(graff VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Globally optimal registration of lines and planes")
+
+option(GRAFF_FLOAT "Compute in float instead of double" OFF)
+option(GRAFF_OPENMP "Use OpenMP, where the compiler has it" ON)
+option(GRAFF_TOOLS "Build the graff program and the other host tools" ${PROJECT_IS_TOP_LEVEL})
+option(GRAFF_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(GRAFF_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_CXX_STANDARD 17)
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()
+
+# Directory-scoped, so a parent project's flags stay as they are.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${GRAFF_WERROR}>:-Werror>)
+
+add_subdirectory(lib)
+add_subdirectory(port)
+if(GRAFF_TOOLS)
+  add_subdirectory(tools)
+endif()
+if(GRAFF_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

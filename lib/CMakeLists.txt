@@ -1,0 +1,19 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+
+configure_file(include/graff/config.hpp.in include/graff/config.hpp)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(graff STATIC ${sources})
+add_library(graff::graff ALIAS graff)
+target_compile_features(graff PUBLIC cxx_std_17)
+target_include_directories(graff
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}/include>
+  PRIVATE src)
+target_link_libraries(graff PUBLIC Eigen3::Eigen)
+# The core never reads errno, and without it a square root is one instruction.
+target_compile_options(graff PRIVATE -fno-exceptions -fno-rtti -fno-math-errno -ffunction-sections -fdata-sections)
+
+# For tests and benchmarks that reach into graff::detail.
+add_library(graff_detail INTERFACE)
+target_include_directories(graff_detail INTERFACE src ${PROJECT_SOURCE_DIR}/port/include)
+target_link_libraries(graff_detail INTERFACE graff)

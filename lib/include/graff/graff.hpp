@@ -1,0 +1,4 @@
+#pragma once
+
+// The solvers. The paper's building blocks have their own headers under geometry/, cost/, optimize/ and search/.
+#include "graff/solve/solve.hpp"
