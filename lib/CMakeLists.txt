@@ -11,7 +11,8 @@ target_include_directories(graff
   PRIVATE src)
 target_link_libraries(graff PUBLIC Eigen3::Eigen)
 # The core never reads errno, and without it a square root is one instruction.
-target_compile_options(graff PRIVATE -fno-exceptions -fno-rtti -fno-math-errno -ffunction-sections -fdata-sections)
+target_compile_options(graff PRIVATE -fno-exceptions -fno-rtti -fno-math-errno -ffp-contract=fast
+                                     -ffunction-sections -fdata-sections)
 
 # For tests and benchmarks that reach into graff::detail.
 add_library(graff_detail INTERFACE)

@@ -8,7 +8,7 @@
 namespace graff {
 
 inline constexpr std::size_t kMaxPairs = 100'000;
-inline constexpr std::size_t kMaxThreads = 64;
+inline constexpr std::size_t kMaxThreads = 32;
 inline constexpr std::size_t kDefaultQueueNodes = 256;
 
 struct Capacity {

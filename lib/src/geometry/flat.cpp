@@ -1,0 +1,106 @@
+#include "geometry/flat.hpp"
+
+#include "geometry/linear.hpp"
+
+namespace graff::detail {
+namespace {
+
+constexpr Real kTiny = kEpsilon * kEpsilon;
+
+/// Sets the axes and tilts of a plane from the two vectors u and v whose outer products sum to its points' scatter.
+void span_plane(const Vector3& u, const Vector3& v, Real variance, Flat& flat) {
+  // Turning (u, v) within their span keeps the scatter; this turn makes them orthogonal, the longer one first.
+  const Real half_gap = (u.squaredNorm() - v.squaredNorm()) / 2;
+  const Real mixed = u.dot(v);
+  const Real radius = std::sqrt(square(half_gap) + square(mixed));
+  Vector2 turn = half_gap >= 0 ? Vector2(half_gap + radius, mixed) : Vector2(mixed, radius - half_gap);
+  turn = turn.squaredNorm() > 0 ? Vector2(turn.normalized()) : Vector2(1, 0);
+  const Vector3 major = turn[0] * u + turn[1] * v;
+  const Vector3 area = u.cross(v - u);
+  const Real spread = std::max(major.squaredNorm(), kTiny);
+
+  flat.axes = frame_around(major.squaredNorm() > 0 ? Vector3(major.normalized()) : Vector3::UnitX());
+  const Vector3 minor = area.cross(flat.axes.col(0));
+  if (minor.squaredNorm() > 0) {  // Else rounding has flattened the triangle, and any normal is as good.
+    flat.axes.col(1) = minor.normalized();
+    flat.axes.col(2) = flat.axes.col(0).cross(flat.axes.col(1));
+  }
+  flat.tilt_variance = {variance / spread, variance / std::max(area.squaredNorm() / spread, kTiny)};
+}
+
+}  // namespace
+
+Flat flat_of(const Feature& feature, const Frame& frame, Real noise) {
+  const Real variance = square(noise / frame.unit);
+  const auto& points = feature.points;
+  const int count = feature.point_count();
+  Flat flat{frame(points[0]),
+            Matrix3::Identity(),
+            Vector2::Zero(),
+            variance / static_cast<Real>(count),
+            0,
+            static_cast<std::uint8_t>(feature.kind),
+            false};
+  if (feature.kind == Kind::kPoint) return flat;
+
+  const Vector3 edge = (points[1] - points[0]) / frame.unit;
+  flat.centre += edge / 2;
+  if (feature.kind == Kind::kLine) {
+    const Real length = edge.norm();
+    flat.axes = frame_around(length > 0 ? Vector3(edge / length) : Vector3::UnitX());
+    flat.tilt_variance[0] = 2 * variance / std::max(square(length), kTiny);
+    flat.extent = length / 2;
+    return flat;
+  }
+  const Vector3 height = (points[2] - points[0]) / frame.unit - edge / 2;
+  const Vector3 u = edge * std::sqrt(Real(1) / 2);
+  const Vector3 v = height * std::sqrt(Real(2) / 3);
+  flat.centre += height / 3;
+  flat.extent = std::sqrt((u.squaredNorm() + v.squaredNorm()) / 3);
+  span_plane(u, v, variance, flat);
+  return flat;
+}
+
+Flat sight_plane(const Camera& camera, const std::array<Vector2, 2>& pixels, Real noise_px) {
+  Flat flat{Vector3::Zero(), Matrix3::Identity(), Vector2::Zero(), 0, 0, 2, true};
+  const Vector3 first = camera.ray(pixels[0]);
+  const Vector3 second = camera.ray(pixels[1]);
+  span_plane(first, second, 1, flat);
+
+  // A pixel's noise moves its ray along the normal n by |K^-T n| in x and y.
+  const Real along_x = flat.axes(0, 2) / camera.fx;
+  const Real along_y = (flat.axes(1, 2) - camera.skew * along_x) / camera.fy;
+  flat.tilt_variance *= square(noise_px) * (square(along_x) + square(along_y));
+
+  // The two rays and the two axes are conjugate pairs of one ellipse, so exactly one axis runs between the rays.
+  if (first.dot(second) > 0) {
+    flat.axes.col(0).swap(flat.axes.col(1));
+    std::swap(flat.tilt_variance[0], flat.tilt_variance[1]);
+  }
+  if (flat.axes.col(1).dot(first + second) < 0) flat.axes.col(1) *= -1;
+  return flat;
+}
+
+void Scatter::add(const Vector3& point) {
+  if (count_++ == 0) first_ = point;
+  const Vector3 offset = point - first_;
+  sum_ += offset;
+  products_ += offset * offset.transpose();
+}
+
+Flat Scatter::fit(int dim, Real variance) const {
+  const Vector3 mean = sum_ / static_cast<Real>(count_);
+  const Eigenpairs<3> spread = symmetric_eigenpairs<3>(products_ / static_cast<Real>(count_) - mean * mean.transpose());
+  while (dim > 0 && !(spread.values[dim - 1] > 4 * variance)) --dim;
+
+  const Real point_variance = variance / static_cast<Real>(dim + 1);
+  Flat flat{first_ + mean, spread.vectors, Vector2::Zero(), point_variance, 0, static_cast<std::uint8_t>(dim), false};
+  for (int k = 0; k < dim; ++k) {
+    flat.tilt_variance[k] = point_variance / spread.values[k];
+    flat.extent += spread.values[k];
+  }
+  flat.extent = std::sqrt(flat.extent);
+  return flat;
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,79 @@
+#include "graff/optimize/levenberg_marquardt.hpp"
+
+#include "geometry/linear.hpp"
+
+namespace graff {
+namespace {
+
+bool is_finite(const NormalEquations& equations) {
+  return std::isfinite(equations.cost + equations.gradient.sum() + equations.information.sum());
+}
+
+}  // namespace
+
+const char* to_string(LmStop stop) {
+  switch (stop) {
+    case LmStop::kCostConverged: return "cost_converged";
+    case LmStop::kStepConverged: return "step_converged";
+    case LmStop::kIterationLimit: return "iteration_limit";
+    case LmStop::kInterrupted: return "interrupted";
+    case LmStop::kNotFinite: return "not_finite";
+  }
+  return "unknown";
+}
+
+LmResult levenberg_marquardt(PoseCost& cost, const Pose& start, const LmOptions& options) {
+  using detail::kEpsilon;
+  LmResult result;
+  result.pose = start;
+  NormalEquations& current = result.equations;
+  const auto stop = [&](LmStop reason) -> LmResult& {
+    result.stop = reason;
+    return result;
+  };
+  if (!cost.linearize(start, current)) return stop(LmStop::kInterrupted);
+  if (!is_finite(current)) return stop(LmStop::kNotFinite);
+
+  Real damping = Real(1e-5);
+  Real growth = 4;
+  const auto reject = [&] {
+    damping = std::max(damping * growth, Real(1e-3));
+    growth *= 2;
+  };
+  for (; result.iterations < options.max_iterations; ++result.iterations) {
+    // The floor lets damping also hold a direction that the cost does not see.
+    const Vector6 diagonal = current.information.diagonal();
+    const Vector6 scale = diagonal.cwiseMax(kEpsilon * diagonal.maxCoeff() + std::numeric_limits<Real>::min());
+    Matrix6 damped = current.information;
+    damped.diagonal() += damping * scale;
+    const detail::Cholesky<6> factor(damped);
+    if (!factor.ok()) {
+      reject();
+      continue;
+    }
+    const Vector6 step = -factor.solve(current.gradient);
+    const Real promised = step.dot(damping * scale.cwiseProduct(step) - current.gradient);
+    if (promised <= options.cost_tolerance * current.cost) return stop(LmStop::kCostConverged);
+    if (step.head<3>().norm() <= 8 * kEpsilon * (1 + result.pose.translation.norm()) &&
+        step.tail<3>().norm() <= 8 * kEpsilon) {
+      return stop(LmStop::kStepConverged);
+    }
+
+    const Pose trial_pose = retract(result.pose, step);
+    NormalEquations trial;
+    if (!cost.linearize(trial_pose, trial)) return stop(LmStop::kInterrupted);
+    const Real gain = (current.cost - trial.cost) / promised;
+    if (gain > 0 && is_finite(trial)) {
+      result.pose = trial_pose;
+      current = trial;
+      const Real excess = 2 * std::min(gain, Real(1)) - 1;
+      damping *= std::max(Real(0.1), 1 - excess * excess * excess);
+      growth = 4;
+    } else {
+      reject();
+    }
+  }
+  return stop(LmStop::kIterationLimit);
+}
+
+}  // namespace graff

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+
+#include "graff/geometry/pose.hpp"
+#include "search/cell.hpp"
+
+namespace graff::detail {
+
+/// The poses that a prior and gravity allow, in normalised coordinates.
+struct Domain {
+  struct Near {
+    Pose pose;
+    Real chord;  ///< 2 sin(angle / 2), which like the angle obeys the triangle inequality.
+    Vector3 sensor_in_target;
+    Vector3 sensor_in_source;
+    Real distance;
+  };
+  struct Level {
+    Vector3 down_in_target;
+    Vector3 down_in_source;
+    Real chord;
+  };
+  std::optional<Near> near;
+  std::optional<Level> level;
+
+  bool restricts() const { return near || level; }
+
+  /// Whether some rotation within `chord` of this one may be allowed.
+  bool touches(const Matrix3& rotation, Real chord) const;
+
+  /// Whether some pose of the two balls may put the sensor where it is allowed.
+  bool touches(const Matrix3& rotation, Real chord, const TranslationBall& translations) const;
+};
+
+inline Real chord_of(Real angle) { return 2 * std::sin(std::min(angle, Real(3.1415926)) / 2); }
+
+/// The chord of the rotation that takes one to the other.
+inline Real chord_between(const Matrix3& a, const Matrix3& b) { return std::sqrt((a - b).squaredNorm() / 2); }
+
+}  // namespace graff::detail

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "graff/port/clock.hpp"
+#include "graff/port/parallel.hpp"
+#include "graff/search/limits.hpp"
+#include "graff/search/workspace.hpp"
+
+namespace graff::detail {
+
+using Work = std::uint64_t;
+
+/// The price of each step, roughly in proportion to its time on a vector processor.
+namespace work {
+inline constexpr Work kDirectionBlock = 1;  // 16 pairs against one rotation cell
+inline constexpr Work kPositionBlock = 4;   // 16 pairs against one translation cell
+inline constexpr Work kSplit = 24;          // Making a cell's children
+inline constexpr Work kPoint = 2;           // A pair or point touched once
+inline constexpr Work kMisfit = 12;
+inline constexpr Work kGradient = 40;
+inline constexpr Work kLinearization = 120;
+inline constexpr Work kSolve = 200;  // A 6x6 system, or a minimal problem
+}  // namespace work
+
+/// Counts work against a budget, and watches the deadline. Work is paid for before it is done.
+class Meter {
+ public:
+  explicit Meter(const Limits& limits) : limit_(limits.budget) {
+    constexpr std::uint64_t kForeverUs = std::uint64_t{1} << 52U;
+    if (limits.deadline_us > 0) deadline_ns_ = port::now_ns() + 1000 * std::min(limits.deadline_us, kForeverUs);
+  }
+
+  /// False, now and from now on, if the work may not be done.
+  bool spend(Work units) {
+    if (stopped()) return false;
+    if (units > left()) {
+      stop_ = reason_;
+      return false;
+    }
+    used_ += units;
+    if (deadline_ns_ != 0 && used_ >= next_look_) {
+      next_look_ = used_ + kWorkBetweenLooks;
+      if (port::now_ns() >= deadline_ns_) stop_ = Stop::kDeadline;
+    }
+    return !stopped();
+  }
+
+  /// Keeps `units` back for work that must be done however the search ends. False if they are not there.
+  bool reserve(Work units) {
+    if (!spend(units)) return false;
+    used_ -= units;
+    limit_ -= units;
+    return true;
+  }
+  void spend_reserved(Work units) {
+    used_ += units;
+    limit_ += units;
+  }
+
+  /// Stops with Stop::kEffort after `units` more, if nothing stops it sooner.
+  void limit_effort(Work units) {
+    if (units >= left()) return;
+    limit_ = used_ + units;
+    reason_ = Stop::kEffort;
+  }
+
+  bool stopped() const { return stop_ != Stop::kFinished; }
+  Stop stop() const { return stop_; }
+  Work used() const { return used_; }
+  Work left() const { return limit_ - used_; }
+
+  static constexpr int kMaxRound = 32;
+
+  /// Runs task(index, thread, meter) for up to kMaxRound indices, and returns how many of the first ones count: those
+  /// that would have fitted the budget one after another. The others' results must be ignored. So the outcome does
+  /// not depend on the threads, and no thread does more work than the budget has left.
+  template <class Task>
+  int run_round(int count, int threads, Task task) {
+    if (stopped()) return 0;
+    std::array<Work, kMaxThreads> thread_used{};
+    std::array<Work, kMaxRound> task_used{};
+    std::array<Stop, kMaxRound> task_stop{};
+    port::parallel_for(count, threads, [&](int index, int thread) {
+      Meter own = *this;
+      own.used_ += thread_used[thread];
+      const Work before = own.used_;
+      task(index, thread, own);
+      task_used[index] = own.used_ - before;
+      task_stop[index] = own.stop_;
+      thread_used[thread] = own.stopped() ? left() : thread_used[thread] + task_used[index];
+    });
+    for (int index = 0; index < count; ++index) {
+      if (task_stop[index] == Stop::kDeadline) {
+        stop_ = Stop::kDeadline;
+        used_ += std::min(left(), task_used[index]);
+        return index;
+      }
+      if (task_stop[index] != Stop::kFinished || task_used[index] > left()) {
+        stop_ = reason_;
+        used_ = limit_;
+        return index;
+      }
+      used_ += task_used[index];
+    }
+    return count;
+  }
+
+ private:
+  static constexpr Work kWorkBetweenLooks = 1000;
+
+  Work used_ = 0;
+  Work limit_;
+  Work next_look_ = 0;
+  std::uint64_t deadline_ns_ = 0;
+  Stop stop_ = Stop::kFinished;
+  Stop reason_ = Stop::kBudget;
+};
+
+}  // namespace graff::detail

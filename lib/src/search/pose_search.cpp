@@ -1,0 +1,123 @@
+#include "search/pose_search.hpp"
+
+#include "search/descent.hpp"
+#include "search/frontier.hpp"
+
+namespace graff::detail {
+namespace {
+
+/// Cells of this depth, of which there are 256, are the tasks that threads share.
+constexpr int kTaskDepth = 2;
+constexpr std::size_t kRound = Meter::kMaxRound;
+
+/// One pass over the rotations against a fixed claim. It ends early if the incumbent improves.
+class Pass {
+ public:
+  Pass(const Claim& claim, Incumbent& incumbent, Span<Descent> descents, Arena& arena, Meter& meter)
+      : claim_(claim),
+        incumbent_(incumbent),
+        descents_(descents),
+        meter_(meter),
+        sets_(arena.take<Mask>(kChildren * claim.problem.table.blocks())),
+        tasks_(arena.take<Node>(kRound)),
+        doubts_(arena.take<Doubt>(kRound)),
+        open_(claim.threshold) {}
+
+  float threshold() const { return static_cast<float>(claim_.threshold); }
+
+  bool branch(const Node& node, List<Node>& children) {
+    if (node.cell.depth == kTaskDepth) {
+      tasks_.push_back(node);
+      return tasks_.size() < kRound || run_tasks();
+    }
+    const Table& table = claim_.problem.table;
+    if (!meter_.spend(4 * work::kSplit + work::kDirectionBlock * kChildren * table.blocks())) return false;
+    const RotationBalls<kChildren> balls = child_rotations(node.cell);
+    const Counts<kChildren> counts = filter(table.directions.data(), table.all, balls, claim_.tolerance, sets_.data());
+    for (int k = 0; k < kChildren; ++k) {
+      if (counts[k] > claim_.threshold && claim_.problem.domain.touches(balls.centre(k), balls.radius.chord)) {
+        children.push_back({node.cell.child(k), static_cast<float>(counts[k])});
+      }
+    }
+    return true;
+  }
+
+  /// False if the pass should end.
+  bool run_tasks() {
+    const int count = static_cast<int>(tasks_.size());
+    const int done = meter_.run_round(count, claim_.problem.threads, [&](int index, int thread, Meter& own) {
+      doubts_[index] = descents_[thread].search(claim_, tasks_[index].cell, own);
+    });
+    for (int k = done; k < count; ++k) open_ = std::max(open_, static_cast<std::uint32_t>(tasks_[k].bound));
+    tasks_.clear();
+
+    const std::uint32_t before = incumbent_.best().count;
+    for (const Doubt& doubt : doubts_.first(done)) {
+      open_ = std::max(open_, doubt.bound);
+      if (doubt.bound > incumbent_.best().count) incumbent_.challenge(doubt.centre, meter_);
+    }
+    improved_ = incumbent_.best().count > std::max(before, claim_.threshold);
+    return !improved_ && !meter_.stopped();
+  }
+
+  bool improved() const { return improved_; }
+  std::uint32_t open() const { return open_; }
+
+ private:
+  const Claim& claim_;
+  Incumbent& incumbent_;
+  Span<Descent> descents_;
+  Meter& meter_;
+  Masks sets_;
+  List<Node> tasks_;
+  Span<Doubt> doubts_;
+  std::uint32_t open_;
+  bool improved_ = false;
+};
+
+/// With no outsider near in direction, the rotation cells settle the incumbent's surroundings unaided.
+bool has_near_outsider(const Problem& problem, const Consensus& best, Real tolerance, Arena arena) {
+  const Masks set = arena.take<Mask>(problem.table.blocks());
+  const RotationBall ball = ball_around(best.pose.rotation, tolerance * problem.direction_deviation);
+  filter(problem.table.directions.data(), problem.table.all, ball, static_cast<float>(tolerance), set.data());
+  return count_without(set, best.inliers) > 0;
+}
+
+}  // namespace
+
+std::uint32_t search_poses(const Problem& problem, Incumbent& incumbent, const SearchGoal& goal, Arena arena,
+                           Meter& meter) {
+  auto upper_bound = static_cast<std::uint32_t>(problem.pairs.size());
+  // The claim rests on this copy, which challenges leave alone.
+  const Masks inliers = arena.take<Mask>(problem.table.blocks());
+
+  for (bool again = true; again && std::max(incumbent.best().count, goal.floor) < upper_bound;) {
+    if (!meter.spend(work::kSolve + work::kPoint * problem.pairs.size())) break;
+    Consensus best = incumbent.best();
+    std::copy(best.inliers.begin(), best.inliers.end(), inliers.begin());
+    best.inliers = inliers;
+    Neighbourhood neighbourhood;
+    if (best.count > goal.floor && has_near_outsider(problem, best, goal.tolerance, arena)) {
+      neighbourhood = Neighbourhood(problem, best, goal.tolerance, arena, meter);
+    }
+    if (neighbourhood.excess() > goal.most_excess) meter.limit_effort(0);
+    const std::uint32_t threshold = std::max(best.count + neighbourhood.excess(), goal.floor);
+    if (threshold >= upper_bound || !meter.spend(work::kPoint * problem.pairs.size())) break;
+
+    Arena scratch = arena;
+    const Span<Descent> descents = scratch.take<Descent>(static_cast<std::size_t>(problem.threads));
+    for (Descent& descent : descents) descent.allocate(scratch, problem.pairs.size());
+    const Claim claim{problem, best, neighbourhood, static_cast<float>(goal.tolerance), threshold};
+    Pass pass(claim, incumbent, descents, scratch, meter);
+    Frontier frontier(scratch, problem.queue_nodes, kTaskDepth);
+    for (int face = 0; face < kFaces; ++face) frontier.push({Cell::whole_face(face), static_cast<float>(upper_bound)});
+
+    const float unsearched = std::max(branch_and_bound(frontier, pass), 0.0F);
+    if (!pass.improved()) pass.run_tasks();
+    upper_bound = std::min(upper_bound, std::max(pass.open(), static_cast<std::uint32_t>(unsearched)));
+    again = pass.improved();
+  }
+  return upper_bound;
+}
+
+}  // namespace graff::detail

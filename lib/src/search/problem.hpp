@@ -1,0 +1,30 @@
+#pragma once
+
+#include "geometry/flat.hpp"
+#include "search/domain.hpp"
+#include "search/table.hpp"
+
+namespace graff::detail {
+
+/// What the whole-pose search works on. The source's radius is about 1.
+struct Problem {
+  Span<const FlatPair> pairs;
+  Table table;  ///< Of the same pairs.
+  Domain domain;
+  /// A typical pair's standard deviations. They steer the search, and no bound rests on them.
+  Real direction_deviation = 0;
+  Real position_deviation = 0;
+  std::size_t queue_nodes = 0;
+  int threads = 1;
+};
+
+/// A refined pose and the pairs that agree with it.
+struct Consensus {
+  Pose pose;
+  Masks inliers;
+  std::uint32_t count = 0;
+  Real misfit = 0;                        ///< The inliers' sum of squares.
+  Matrix6 information = Matrix6::Zero();  ///< Roughly the inliers'.
+};
+
+}  // namespace graff::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
+namespace graff::port {
+
+/// `Width` floats worked on at once. Vector has the arithmetic and comparison operators and `?:`; the functions here
+/// are the rest. Every width that the compiler's target allows is defined, so that tests can hold them against 1.
+template <int Width>
+struct Lanes;
+
+template <>
+struct Lanes<1> {
+  using Vector = float;
+  static Vector load(const float* from) { return *from; }
+  static Vector all(float x) { return x; }
+  static Vector abs(Vector x) { return std::fabs(x); }
+  static Vector sqrt(Vector x) { return std::sqrt(x); }
+  /// Bit i is set where a[i] > b[i], and so is clear for NaN.
+  static unsigned greater(Vector a, Vector b) { return a > b ? 1U : 0U; }
+};
+
+#ifdef __SSE2__
+template <>
+struct Lanes<4> {
+  using Vector = __m128;
+  static Vector load(const float* from) { return _mm_load_ps(from); }
+  static Vector all(float x) { return _mm_set1_ps(x); }
+  static Vector abs(Vector x) { return _mm_andnot_ps(all(-0.0F), x); }
+  static Vector sqrt(Vector x) { return _mm_sqrt_ps(x); }
+  static unsigned greater(Vector a, Vector b) { return static_cast<unsigned>(_mm_movemask_ps(_mm_cmpgt_ps(a, b))); }
+};
+#endif
+
+#ifdef __AVX2__
+template <>
+struct Lanes<8> {
+  using Vector = __m256;
+  static Vector load(const float* from) { return _mm256_load_ps(from); }
+  static Vector all(float x) { return _mm256_set1_ps(x); }
+  static Vector abs(Vector x) { return _mm256_andnot_ps(all(-0.0F), x); }
+  static Vector sqrt(Vector x) { return _mm256_sqrt_ps(x); }
+  static unsigned greater(Vector a, Vector b) {
+    return static_cast<unsigned>(_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_GT_OQ)));
+  }
+};
+#endif
+
+#ifdef __AVX512F__
+template <>
+struct Lanes<16> {
+  using Vector = __m512;
+  static Vector load(const float* from) { return _mm512_load_ps(from); }
+  static Vector all(float x) { return _mm512_set1_ps(x); }
+  static Vector abs(Vector x) { return _mm512_abs_ps(x); }
+  // The unmasked intrinsic trips -Wmaybe-uninitialized in GCC 12.
+  static Vector sqrt(Vector x) { return _mm512_maskz_sqrt_ps(0xFFFF, x); }
+  static unsigned greater(Vector a, Vector b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ); }
+};
+#endif
+
+#if defined(__AVX512F__)
+inline constexpr int kWidestLanes = 16;
+#elif defined(__AVX2__)
+inline constexpr int kWidestLanes = 8;
+#elif defined(__SSE2__)
+inline constexpr int kWidestLanes = 4;
+#else
+inline constexpr int kWidestLanes = 1;
+#endif
+
+inline int count_bits(unsigned bits) { return __builtin_popcount(bits); }
+
+/// `bits` must not be 0.
+inline int lowest_bit(unsigned bits) { return __builtin_ctz(bits); }
+
+/// Appends those of from[0..16) that `mask` selects to a row of 16 with `filled` in use, running over into the start
+/// of `next_row`. Lanes past the last one appended may be overwritten.
+inline void append_selected(const float* from, unsigned mask, int filled, float* row, float* next_row) {
+#ifdef __AVX512F__
+  const __m512 packed = _mm512_maskz_compress_ps(static_cast<__mmask16>(mask), _mm512_load_ps(from));
+  const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const __m512 turned = _mm512_maskz_permutexvar_ps(0xFFFF, _mm512_sub_epi32(lanes, _mm512_set1_epi32(filled)), packed);
+  _mm512_store_ps(row, _mm512_mask_mov_ps(_mm512_load_ps(row), static_cast<__mmask16>(0xFFFFU << filled), turned));
+  if (filled + count_bits(mask) > 16) _mm512_store_ps(next_row, turned);
+#else
+  for (; mask != 0; mask &= mask - 1, ++filled) (filled < 16 ? row : next_row)[filled % 16] = from[lowest_bit(mask)];
+#endif
+}
+
+}  // namespace graff::port
