@@ -1,0 +1,35 @@
+find_package(Catch2 REQUIRED)
+include(${Catch2_DIR}/Catch.cmake)
+
+if(NOT TARGET graff_simulate)
+  add_subdirectory(${PROJECT_SOURCE_DIR}/tools/simulate ${PROJECT_BINARY_DIR}/tools/simulate)
+endif()
+
+# The library under test keeps the build's flags. The tests' own code is mostly Eigen, which is slow to optimise.
+add_compile_options(-O1)
+
+if(Catch2_VERSION VERSION_LESS 3)  # Only a header, whose main() we compile.
+  add_library(graff_test_main STATIC support/catch2_v2_main.cpp)
+  target_compile_options(graff_test_main PRIVATE -O0 -fno-sanitize=all)
+  target_link_libraries(graff_test_main PUBLIC Catch2::Catch2)
+else()
+  add_library(graff_test_main ALIAS Catch2::Catch2WithMain)
+endif()
+
+# Builds bin/test_<name> and gives each of its cases to CTest, labelled <name>. The sources are compiled as one unit,
+# so names in their anonymous namespaces must differ. They reach Catch2 through "support/catch.hpp".
+function(graff_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(test_${name} ${arg_SOURCES})
+  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(test_${name} PRIVATE graff_test_main graff_simulate ${arg_LIBRARIES})
+  set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  catch_discover_tests(test_${name} TEST_PREFIX "${name}: " PROPERTIES LABELS ${name} TIMEOUT 600)
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS search/*.cpp simulate/*.cpp solve/*.cpp)
+graff_add_test(solvers SOURCES ${sources} LIBRARIES graff_detail)
+
+if(GRAFF_TOOLS AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/tools/CMakeLists.txt)
+  add_subdirectory(tools)
+endif()
