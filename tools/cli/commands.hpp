@@ -1,0 +1,12 @@
+#pragma once
+
+#include "cli/command.hpp"
+
+// One file defines each of these, and main.cpp lists them.
+namespace graff::cli {
+
+void add_register(const Command& program);
+void add_pnl(const Command& program);
+void add_refine(const Command& program);
+
+}  // namespace graff::cli

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+#include "cli/solution.hpp"
+
+namespace graff::cli {
+
+using Json = nlohmann::ordered_json;
+
+/// For a command that adds keys of its own.
+Json to_json(const Solution& solution);
+
+/// An object with one key a line, after a first key "format_version".
+std::string format_json(const Json& object);
+
+std::string to_json_text(const Solution& solution);
+
+}  // namespace graff::cli

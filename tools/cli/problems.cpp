@@ -1,0 +1,91 @@
+#include "cli/problems.hpp"
+
+#include <iostream>
+
+#include "cli/report.hpp"
+#include "graff/graff.hpp"
+#include "io/camera.hpp"
+#include "io/matches.hpp"
+#include "io/pairing.hpp"
+
+namespace graff::cli {
+namespace {
+
+void warn_of_unpaired(const io::FeatureFile& target, const io::FeatureFile& source, const io::Pairing& pairing) {
+  constexpr std::size_t kListed = 5;
+  for (std::size_t i = 0; i < std::min(pairing.unpaired.size(), kListed); ++i) {
+    const io::FeatureRow& row = source.rows[pairing.unpaired[i]];
+    std::cerr << "graff: " << source.name << ':' << row.line << ": warning: id " << row.id << " is not in "
+              << target.name << ", so the row is left out\n";
+  }
+  if (pairing.unpaired.size() > kListed) {
+    std::cerr << "graff: " << source.name << ": warning: " << pairing.unpaired.size()
+              << " rows in all have no partner\n";
+  }
+}
+
+}  // namespace
+
+ExitStatus solve_pairs(const std::string& target_path, const std::string& source_path, const SolverFlags& flags,
+                       const std::optional<io::Motion>& start) {
+  const io::FeatureFile source = io::read_features(source_path, flags.space(), kMaxPairs);
+  const io::FeatureFile target = io::read_features(target_path, flags.space());
+  const io::Pairing pairing = io::pair_rows(target, source);
+  warn_of_unpaired(target, source, pairing);
+
+  const Origins origins = flags.choose_origins(target, source);
+  std::vector<Pair> pairs;
+  for (const io::RowPair& rows : pairing.pairs) {
+    pairs.push_back(
+        {to_feature(target.rows[rows.target], origins.target), to_feature(source.rows[rows.source], origins.source)});
+  }
+  const Options options = flags.to_options(origins);
+  const Pose start_pose = start ? origins.to_solver(*start) : Pose();
+  std::vector<std::byte> memory(workspace_bytes(flags.capacity(pairs.size())));
+  const WorkspaceView workspace{memory, flags.capacity(pairs.size())};
+  const Span<const Pair> input = pairs;
+
+  Solution solution = solve_timed(flags.repeat, origins, [&] {
+    return start ? refine(input, start_pose, options, workspace) : align(input, options, workspace);
+  });
+  throw_if_refused(solution.result, source.name, [&](std::size_t index, Side side) {
+    const io::RowPair& rows = pairing.pairs.at(index);
+    return side == Side::kTarget ? Place{target.name, target.rows[rows.target].line}
+                                 : Place{source.name, source.rows[rows.source].line};
+  });
+  for (std::size_t& inlier : solution.inliers) inlier = pairing.pairs[inlier].source;
+  solution.pairs = pairs.size();
+  solution.unpaired = pairing.unpaired;
+  return report(solution, flags, {"target", "source"});
+}
+
+ExitStatus solve_image(const std::string& matches_path, const std::string& camera_argument, const SolverFlags& flags,
+                       const std::optional<io::Motion>& start) {
+  const Camera camera = io::read_camera(camera_argument);
+  const io::MatchFile file = io::read_matches(matches_path, kMaxPairs);
+
+  std::vector<io::Point3> points;
+  for (const io::MatchRow& row : file.rows) points.push_back(row.world[0]);
+  const Origins origins{io::Point3::Zero(), choose_origin(points)};
+  std::vector<LineMatch> matches;
+  for (const io::MatchRow& row : file.rows) {
+    matches.push_back({{narrow(row.image[0]), narrow(row.image[1])},
+                       {narrow<3>(row.world[0] - origins.source), narrow<3>(row.world[1] - origins.source)}});
+  }
+  const Options options = flags.to_options(origins);
+  const Pose start_pose = start ? origins.to_solver(*start) : Pose();
+  std::vector<std::byte> memory(workspace_bytes(flags.capacity(matches.size())));
+  const WorkspaceView workspace{memory, flags.capacity(matches.size())};
+  const Span<const LineMatch> input = matches;
+
+  Solution solution = solve_timed(flags.repeat, origins, [&] {
+    return start ? refine(input, camera, start_pose, options, workspace) : pnl(input, camera, options, workspace);
+  });
+  throw_if_refused(solution.result, file.name, [&](std::size_t index, Side side) {
+    return Place{file.name, file.rows.at(index).line, side == Side::kTarget ? "in the image, " : "in the world, "};
+  });
+  solution.pairs = matches.size();
+  return report(solution, flags, {"camera", "world"});
+}
+
+}  // namespace graff::cli

@@ -1,0 +1,97 @@
+#include "cli/report.hpp"
+
+#include <Eigen/Geometry>
+#include <iomanip>
+#include <iostream>
+#include <sstream>
+
+#include "cli/json.hpp"
+#include "io/pose.hpp"
+
+namespace graff::cli {
+namespace {
+
+/// Starts a line of the report.
+std::ostream& entry(std::ostream& out, const std::string& label) {
+  return out << std::left << std::setw(13) << label << std::right << std::defaultfloat << std::setprecision(3);
+}
+
+void print_pose(std::ostream& out, const io::Motion& pose) {
+  for (int i = 0; i < 3; ++i) {
+    entry(out, "") << std::fixed << std::setprecision(9);
+    for (int j = 0; j < 3; ++j) out << std::setw(12) << pose.rotation(i, j) << ' ';
+    out << std::setprecision(6) << std::setw(16) << pose.translation[i] << '\n';
+  }
+}
+
+void print_estimate(std::ostream& out, const Solution& solution, const FrameNames& frames) {
+  const double degrees = Eigen::AngleAxisd(solution.pose.rotation).angle() / io::kRadiansPerDegree;
+  entry(out, "pose") << frames.target << " = [R t] * " << frames.source << ", turning by " << std::fixed << degrees
+                     << " degrees\n";
+  print_pose(out, solution.pose);
+
+  const Matrix<double, 6> sigma = solution.covariance.diagonal().cwiseSqrt();
+  const io::Point3 turn = sigma.tail<3>() / io::kRadiansPerDegree;
+  entry(out, "std. dev.") << "t: " << sigma[0] << ' ' << sigma[1] << ' ' << sigma[2] << "   R: " << turn[0] << ' '
+                          << turn[1] << ' ' << turn[2] << " degrees\n";
+
+  for (const Matrix<double, 6>& step : solution.free_directions) {
+    entry(out, "free") << std::fixed << "t: " << step[0] << ' ' << step[1] << ' ' << step[2] << "   R: " << step[3]
+                       << ' ' << step[4] << ' ' << step[5] << '\n';
+  }
+  for (const Solution::Rival& rival : solution.rivals) {
+    entry(out, "rival") << io::counted(rival.inlier_count, "inlier") << '\n';
+    print_pose(out, rival.pose);
+  }
+}
+
+std::string to_text(const Solution& solution, const SolverFlags& flags, const FrameNames& frames) {
+  const Result& result = solution.result;
+  std::ostringstream out;
+  entry(out, "status") << to_string(result.status) << ": " << describe(result.status) << '\n';
+  entry(out, "inliers") << solution.inliers.size() << " of " << io::counted(solution.pairs, "pair");
+  if (result.certified) {
+    out << "; certified: no pose has more";
+  } else if (result.upper_bound < solution.pairs) {
+    out << "; no pose has more than " << result.upper_bound;
+  }
+  out << '\n';
+  entry(out, "noise") << result.noise << (flags.noise > 0 ? "\n" : " (the default; set your own with --noise)\n");
+  if (result.status != Status::kNoConsensus) print_estimate(out, solution, frames);
+  entry(out, "time") << std::fixed << solution.solve_us / 1000 << " ms, " << io::counted(result.work, "work unit");
+  if (result.stop == Stop::kBudget) out << "; stopped by --budget";
+  if (result.stop == Stop::kDeadline) out << "; stopped by --deadline-us";
+  out << '\n';
+  return out.str();
+}
+
+}  // namespace
+
+void throw_if_refused(const Result& result, const std::string& file,
+                      const std::function<Place(std::size_t index, Side side)>& locate) {
+  if (!is_error(result.status)) return;
+  const std::string cause = describe(result.status);
+  switch (result.status) {
+    case Status::kNotFinite:
+    case Status::kZeroLength:
+    case Status::kCollinear:
+    case Status::kWrongKind:
+    case Status::kTooManyPairs: {
+      const Place place = locate(result.bad_index, result.bad_side);
+      throw io::Error(place.file, place.line, place.part + cause);
+    }
+    case Status::kTooFewPairs: throw io::Error(file, cause);
+    default: throw io::Error(cause);
+  }
+}
+
+ExitStatus report(const Solution& solution, const SolverFlags& flags, const FrameNames& frames) {
+  const bool ok = solution.result.status == Status::kOk;
+  if (!flags.output.empty() && ok) io::write_pose(flags.output, solution.pose);
+  if (!flags.output.empty() && !ok)
+    std::cerr << "graff: " << flags.output << ": not written, as the status is not ok\n";
+  std::cout << (flags.json ? to_json_text(solution) : to_text(solution, flags, frames));
+  return ok ? kExitOk : kExitNoPose;
+}
+
+}  // namespace graff::cli

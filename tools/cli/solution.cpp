@@ -1,0 +1,45 @@
+#include "cli/solution.hpp"
+
+#include <chrono>
+
+namespace graff::cli {
+namespace {
+
+Solution to_solution(const Result& result, const Origins& origins) {
+  Solution solution;
+  solution.result = result;
+  solution.result.inliers = {};
+  solution.inliers.assign(result.inliers.begin(), result.inliers.end());
+  solution.pose = origins.to_user(result.target_from_source);
+
+  const Matrix<double, 6, 6> jacobian = origins.user_step_from_solver_step(result.target_from_source);
+  solution.covariance = jacobian * result.covariance.cast<double>() * jacobian.transpose();
+  for (int i = 0; i < result.free_count; ++i) {
+    solution.free_directions.emplace_back((jacobian * result.free_directions[i].cast<double>()).normalized());
+  }
+  for (int i = 0; i < result.rival_count; ++i) {
+    solution.rivals.push_back({origins.to_user(result.rivals[i].target_from_source), result.rivals[i].inlier_count});
+  }
+  return solution;
+}
+
+}  // namespace
+
+Solution solve_timed(int repeat, const Origins& origins, const std::function<Result()>& solve) {
+  using Clock = std::chrono::steady_clock;
+  Solution fastest;
+  for (int i = 0; i < repeat; ++i) {
+    const Clock::time_point start = Clock::now();
+    const Result result = solve();
+    const Clock::time_point end = Clock::now();
+    const double elapsed_us = std::chrono::duration<double, std::micro>(end - start).count();
+    if (i == 0 || elapsed_us < fastest.solve_us) {
+      fastest = to_solution(result, origins);
+      fastest.solve_us = elapsed_us;
+    }
+    if (is_error(result.status)) break;
+  }
+  return fastest;
+}
+
+}  // namespace graff::cli

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "cli/origins.hpp"
+#include "graff/solve/result.hpp"
+
+namespace graff::cli {
+
+/// A Result in the user's frames and rows.
+struct Solution {
+  struct Rival {
+    io::Motion pose;
+    std::size_t inlier_count = 0;
+  };
+
+  /// For the status and the counts. Its geometry is in the solver's frames, and its inliers are empty.
+  Result result;
+  io::Motion pose;
+  Matrix<double, 6, 6> covariance = Matrix<double, 6, 6>::Zero();
+  std::vector<Rival> rivals;
+  std::vector<Matrix<double, 6>> free_directions;
+  std::vector<std::size_t> inliers;
+  std::vector<std::size_t> unpaired;
+  std::size_t pairs = 0;
+  double solve_us = 0;
+};
+
+/// Calls `solve` `repeat` times, and keeps the fastest call.
+Solution solve_timed(int repeat, const Origins& origins, const std::function<Result()>& solve);
+
+}  // namespace graff::cli

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <istream>
+#include <string>
+#include <vector>
+
+#include "graff/geometry/feature.hpp"
+#include "io/table.hpp"
+#include "io/types.hpp"
+
+namespace graff::io {
+
+struct FeatureRow {
+  Kind kind = Kind::kPoint;
+  /// As in Feature. A 2D file has z = 0.
+  std::array<Point3, 3> points = {Point3::Zero(), Point3::Zero(), Point3::Zero()};
+  std::int64_t id = 0;
+  std::size_t line = 0;  ///< In the file, from 1.
+
+  int point_count() const { return static_cast<int>(kind) + 1; }
+};
+
+struct FeatureFile {
+  std::string name;
+  std::vector<FeatureRow> rows;
+  bool has_ids = false;
+};
+
+/// Reads a feature file or, if the name ends in ".obj", the lines of a Wavefront OBJ file.
+FeatureFile read_features(const std::string& path, Space space = Space::k3d, std::size_t max_rows = kMaxRows);
+
+FeatureFile parse_features(std::istream& input, const std::string& name, Space space = Space::k3d,
+                           std::size_t max_rows = kMaxRows);
+
+/// Each edge of each `l` record becomes a segment. Faces and all other records are passed over.
+FeatureFile parse_obj(std::istream& input, const std::string& name, std::size_t max_rows = kMaxRows);
+
+/// With a version comment and a count line. Reading it gives the same numbers back, bit for bit.
+std::string format_features(const FeatureFile& file);
+
+void write_features(const std::string& path, const FeatureFile& file);
+
+FeatureRow to_row(const Feature& feature, std::int64_t id = 0);
+
+}  // namespace graff::io

@@ -1,0 +1,110 @@
+#include "io/fields.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+namespace graff::io {
+namespace {
+
+/// Brackets count as space, so that arrays printed by NumPy, MATLAB or OpenCV can be pasted.
+bool is_space(char c) { return c == ' ' || c == '\t' || c == '[' || c == ']'; }
+
+std::string_view unquote(std::string_view field) {
+  const bool quoted = field.size() >= 2 && field.front() == '"' && field.back() == '"';
+  return quoted ? trim(field.substr(1, field.size() - 2)) : field;
+}
+
+std::vector<std::string_view> split_at(std::string_view line, char separator) {
+  std::vector<std::string_view> fields;
+  std::size_t start = 0;
+  bool quoted = false;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i == line.size() || (line[i] == separator && !quoted)) {
+      fields.push_back(trim(line.substr(start, i - start)));
+      start = i + 1;
+    } else if (line[i] == '"') {
+      quoted = !quoted;
+    }
+  }
+  return fields;
+}
+
+/// In "1,5 2,5 3" they are decimal; in "1, 5, 2" and "1,5,2" they part the fields.
+bool commas_separate(const std::vector<std::string_view>& words) {
+  return std::any_of(words.begin(), words.end(), [&](std::string_view word) {
+    const auto commas = std::count(word.begin(), word.end(), ',');
+    return commas > (words.size() == 1 ? 0 : 1) || word.front() == ',' || word.back() == ',';
+  });
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
+std::vector<std::string_view> split_words(std::string_view line) {
+  std::vector<std::string_view> words;
+  for (line = trim(line); !line.empty(); line = trim(line.substr(words.back().size()))) {
+    words.push_back(line.substr(0, std::find_if(line.begin(), line.end(), is_space) - line.begin()));
+  }
+  return words;
+}
+
+std::vector<std::string_view> split_fields(std::string_view line) {
+  // A semicolon that only ends the row, as in MATLAB, says nothing about the separator.
+  line = trim(line);
+  while (!line.empty() && line.back() == ';') line = trim(line.substr(0, line.size() - 1));
+
+  std::vector<std::string_view> fields = split_at(line, ';');
+  if (fields.size() == 1) {
+    fields = split_words(line);
+    if (commas_separate(fields)) fields = split_at(line, ',');
+  }
+  for (std::string_view& field : fields) field = unquote(field);
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  return fields;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  std::array<char, 128> plain{};
+  if (text.size() > plain.size()) return std::nullopt;
+  const char* const end = std::transform(text.begin(), text.end(), plain.data(), [](char c) {
+    if (c == 'D' || c == 'd') return 'e';  // Fortran's exponent
+    return c == ',' ? '.' : c;
+  });
+  double value = 0;
+  const auto [stop, code] = std::from_chars(plain.data(), end, value);
+  if (code != std::errc() || stop != end) return std::nullopt;
+  return value;
+}
+
+std::optional<std::int64_t> whole_number(double value) {
+  if (std::abs(value) < 0x1p53 && value == std::floor(value)) return static_cast<std::int64_t>(value);
+  return std::nullopt;
+}
+
+std::string format_number(double value) {
+  if (const auto whole = whole_number(value)) return std::to_string(*whole);
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+}
+
+std::string format_row(const std::vector<double>& values) {
+  std::string row;
+  for (const double value : values) row += (row.empty() ? "" : " ") + format_number(value);
+  return row;
+}
+
+}  // namespace graff::io

@@ -1,0 +1,222 @@
+#include "io/table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <utility>
+
+#include "io/fields.hpp"
+
+namespace graff::io {
+namespace {
+
+/// Of every format that we write.
+constexpr int kVersion = 1;
+
+bool starts_like_number(std::string_view text) { return text.find_first_of("0123456789+-.") == 0; }
+
+/// Where the comment starts. A spreadsheet's "#N/A" or "#DIV/0!" is a bad value, not a comment.
+std::size_t comment_start(std::string_view line) {
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    const bool mark = line[i] == '#' || line[i] == '%' || (line[i] == '/' && line.substr(i, 2) == "//");
+    if (!mark) continue;
+    const std::string_view word = line.substr(i, line.find_first_of(" \t,;", i) - i);
+    const bool failed_cell = word == "#N/A" || (word.size() > 4 && word[0] == '#' && word.back() == '!');
+    const bool starts_word = i == 0 || line[i - 1] == ' ' || line[i - 1] == '\t' || (i == 1 && line[0] == '"');
+    if (failed_cell || !starts_word) break;
+    return i == 1 ? 0 : i;
+  }
+  return line.size();
+}
+
+/// A title or header is mostly words. A row with one mistyped number is not, and must not be skipped as one.
+bool is_title(const std::vector<std::string_view>& fields) {
+  int numbers = 0;
+  int words = 0;
+  for (const std::string_view field : fields) {
+    for (const std::string_view word : split_words(field)) ++(parse_number(word) ? numbers : words);
+  }
+  return numbers < words || (numbers == words && !starts_like_number(fields[0]));
+}
+
+/// "X_1 (m)" gives "x1".
+std::string column_key(std::string_view name) {
+  std::string key = lower_case(name.substr(0, name.find_first_of(" ([")));
+  key.erase(std::remove(key.begin(), key.end(), '_'), key.end());
+  return key;
+}
+
+std::string describe_bad_number(std::string_view field, std::size_t column) {
+  const std::string place = "value " + std::to_string(column + 1);
+  if (field.empty()) return place + " is empty";
+  return place + ", " + excerpt(field) + ", is not a " + (parse_number(field) ? "finite number" : "number");
+}
+
+}  // namespace
+
+std::string version_comment(const std::string& format_name) {
+  return "# graff " + format_name + ' ' + std::to_string(kVersion) + '\n';
+}
+
+TableReader::TableReader(std::istream& input, std::string name, TableFormat format)
+    : lines_(input, std::move(name)), format_(std::move(format)) {}
+
+bool TableReader::next() {
+  while (lines_.next()) {
+    const std::string_view text = lines_.text();
+    const std::size_t comment = comment_start(text);
+    check_version(text.substr(comment));
+    Fields fields = split_fields(text.substr(0, comment));
+    if (fields.empty()) continue;
+
+    if (rows_ == 0 && is_title(fields)) {
+      read_header(fields);
+    } else if (rows_ == 0 && !count_ && fields.size() == 1) {
+      read_count(fields[0]);
+    } else {
+      read_row(std::move(fields));
+      check_row();
+      return true;
+    }
+  }
+  if (count_ && *count_ != rows_) {
+    throw Error(lines_.name(), count_line_,
+                "the count line says " + counted(*count_, "row") + ", but the file has " + std::to_string(rows_));
+  }
+  if (rows_ == 0) throw Error(lines_.name(), "the file has no rows of numbers");
+  return false;
+}
+
+void TableReader::check_version(std::string_view comment) const {
+  // A spreadsheet pads the comment with separators.
+  const Fields words = split_words(comment.substr(0, comment.find_first_of(",;")));
+  if (words.size() != 4 || words[0] != "#" || words[1] != "graff" || !parse_number(words[3])) return;
+  if (words[2] != "features" && words[2] != "matches" && words[2] != "pose") return;
+  if (words[2] != format_.name) {
+    throw error("this is a " + std::string(words[2]) + " file, where a " + format_.name + " file is expected");
+  }
+  if (parse_number(words[3]) != kVersion) {
+    throw error("the file has format version " + std::string(words[3]) + ", and this graff reads only version " +
+                std::to_string(kVersion) + "; use a newer graff");
+  }
+}
+
+void TableReader::read_header(const Fields& fields) {
+  std::vector<std::string> keys;
+  for (const std::string_view field : fields) keys.push_back('|' + column_key(field) + '|');
+
+  std::vector<std::size_t> named;
+  for (const std::string_view names : split_words(format_.columns)) {
+    const std::string aliases = '|' + std::string(names) + '|';
+    const auto match = [&](const std::string& key) { return aliases.find(key) != std::string::npos; };
+    const auto found = std::find_if(keys.begin(), keys.end(), match);
+    if (found != keys.end()) named.push_back(found - keys.begin());
+  }
+
+  // pandas and R put row numbers in a first column with no name.
+  const std::size_t first = fields[0].empty() ? 1 : 0;
+  const bool all_named = named.size() == fields.size() - first;
+  const bool id_first = first == 0 && fields.size() > 2 && keys[0] == "|id|" && !named.empty() && named.back() == 0;
+  if (!all_named) {
+    if (!id_first) return;
+    named.clear();
+    for (std::size_t i = 1; i <= fields.size(); ++i) named.push_back(i % fields.size());
+  }
+  if (named.size() < 2 || (first == 0 && std::is_sorted(named.begin(), named.end()))) return;
+  field_of_value_ = named;
+  header_width_ = fields.size();
+  header_line_ = line();
+}
+
+void TableReader::read_count(std::string_view field) {
+  const auto count = whole_number(parse_number(field).value_or(-1));
+  if (!count || *count < 0) throw error(excerpt(field) + " is neither a row nor a count of rows");
+  count_ = static_cast<std::size_t>(*count);
+  count_line_ = line();
+  if (*count_ > format_.max_rows) {
+    throw error(counted(*count_, "row") + " are more than the limit of " + std::to_string(format_.max_rows));
+  }
+}
+
+void TableReader::read_row(Fields fields) {
+  row_.clear();
+  if (field_of_value_.empty()) {
+    // A table may start in any column of a spreadsheet, if all its rows do.
+    while (rows_ == 0 && fields[indent_].empty()) ++indent_;
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+      if (i >= indent_) row_.push_back(read_number(fields[i], i));
+      if (i < indent_ && !fields[i].empty())
+        throw error("value " + std::to_string(i + 1) + " is empty in earlier rows");
+    }
+    return;
+  }
+  if (fields.size() > header_width_) {
+    throw error("the row has " + counted(fields.size(), "value") + ", but the header on line " +
+                std::to_string(header_line_) + " names " + std::to_string(header_width_));
+  }
+  // Only the last columns of the file may be missing, as they are for a point among segments.
+  for (const std::size_t i : field_of_value_) {
+    if (i < fields.size()) row_.push_back(read_number(fields[i], i));
+  }
+}
+
+double TableReader::read_number(std::string_view field, std::size_t column) {
+  const std::optional<double> value = parse_number(field);
+  if (!value || !std::isfinite(*value)) throw error(describe_bad_number(field, column));
+
+  // With both marks in a file, one of them groups thousands or parts two values.
+  const auto* const mark = std::find_if(field.begin(), field.end(), [](char c) { return c == '.' || c == ','; });
+  if (mark != field.end() && decimal_mark_ == 0) {
+    decimal_mark_ = *mark;
+    decimal_mark_line_ = line();
+  } else if (mark != field.end() && *mark != decimal_mark_) {
+    throw error(excerpt(field) + " has another decimal mark than line " + std::to_string(decimal_mark_line_) +
+                "; use one mark, and no thousands separators");
+  }
+  return *value;
+}
+
+void TableReader::check_row() {
+  if (++rows_ > format_.max_rows) throw error("more rows than the limit of " + std::to_string(format_.max_rows));
+  // What is left of a segment can pass for a point.
+  if (rows_ > 1 && !lines_.terminated() && row_.size() < narrowest_) {
+    throw error("the last row seems cut off: it has only " + counted(row_.size(), "number") + " and no line break");
+  }
+  narrowest_ = rows_ == 1 ? row_.size() : std::min(narrowest_, row_.size());
+}
+
+std::vector<double> read_matrix(std::istream& input, const std::string& name, const TableFormat& format,
+                                std::size_t min_rows, std::size_t width) {
+  const std::string rule = ", but a " + format.name + " matrix has ";
+  std::vector<double> values;
+  std::size_t rows = 0;
+  std::optional<Error> misfit;
+  for (TableReader table(input, name, format); table.next();) {
+    if (!misfit && table.row().size() != width) {
+      misfit = table.error("the row has " + counted(table.row().size(), "number") + rule + std::to_string(width));
+    }
+    if (++rows > 1 && misfit) throw Error(*misfit);
+    values.insert(values.end(), table.row().begin(), table.row().end());
+  }
+  if (!misfit && rows < min_rows)
+    throw Error(name, "the file has " + counted(rows, "row") + rule + std::to_string(min_rows));
+  return values;
+}
+
+std::vector<double> parse_list(std::string_view text, const std::string& name) {
+  std::vector<double> values;
+  for (const std::string_view field : split_fields(text)) {
+    const std::optional<double> value = parse_number(field);
+    if (!value || !std::isfinite(*value)) throw Error(name, describe_bad_number(field, values.size()));
+    values.push_back(*value);
+  }
+  return values;
+}
+
+bool is_list(const std::string& argument) {
+  std::error_code code;
+  const std::vector<std::string_view> fields = split_fields(argument);
+  return !fields.empty() && parse_number(fields[0]) && !std::filesystem::exists(argument, code);
+}
+
+}  // namespace graff::io

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/lines.hpp"
+
+namespace graff::io {
+
+inline constexpr std::size_t kMaxRows = 1'000'000;
+
+struct TableFormat {
+  /// As "features". The comment "# graff features 1" marks a file that we wrote.
+  std::string name;
+  /// The columns in their order, as "x1|x y1|y": a header row with these names may give them in another.
+  std::string columns;
+  std::size_t max_rows = kMaxRows;
+};
+
+/// The first line of a file that we write in this format, with its line break.
+std::string version_comment(const std::string& format_name);
+
+/// Reads rows of finite numbers as people save them: with any separator, decimal commas, comments, a title, a header
+/// row and a count line. Throws an Error with file, line and cause wherever it would have to guess.
+class TableReader {
+ public:
+  TableReader(std::istream& input, std::string name, TableFormat format);
+
+  /// Moves to the next row. Returns false at the end.
+  bool next();
+
+  const std::vector<double>& row() const { return row_; }
+  std::size_t line() const { return lines_.number(); }
+  Error error(const std::string& cause) const { return lines_.error(cause); }
+
+ private:
+  using Fields = std::vector<std::string_view>;
+
+  void check_version(std::string_view comment) const;
+  void read_header(const Fields& fields);
+  void read_count(std::string_view field);
+  void read_row(Fields fields);
+  double read_number(std::string_view field, std::size_t column);
+  void check_row();
+
+  LineReader lines_;
+  TableFormat format_;
+  std::vector<double> row_;
+  std::size_t rows_ = 0;
+  /// For each value of a row, the field that holds it. Empty when the fields are in order.
+  std::vector<std::size_t> field_of_value_;
+  std::size_t header_width_ = 0;
+  std::size_t header_line_ = 0;
+  std::optional<std::size_t> count_;
+  std::size_t count_line_ = 0;
+  std::size_t indent_ = 0;
+  std::size_t narrowest_ = 0;
+  char decimal_mark_ = 0;
+  std::size_t decimal_mark_line_ = 0;
+};
+
+/// The numbers of a file that holds either one row, or a matrix with `width` columns and at least `min_rows` rows.
+std::vector<double> read_matrix(std::istream& input, const std::string& name, const TableFormat& format,
+                                std::size_t min_rows, std::size_t width);
+
+/// Numbers typed on the command line, as "1,2,3". `name` is what messages call them.
+std::vector<double> parse_list(std::string_view text, const std::string& name);
+
+/// Whether an argument that takes numbers or a file was given numbers.
+bool is_list(const std::string& argument);
+
+}  // namespace graff::io
