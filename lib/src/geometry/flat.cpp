@@ -88,9 +88,14 @@ void Scatter::add(const Vector3& point) {
   products_ += offset * offset.transpose();
 }
 
+Matrix3 Scatter::covariance() const {
+  const Vector3 mean = sum_ / static_cast<Real>(count_);
+  return products_ / static_cast<Real>(count_) - mean * mean.transpose();
+}
+
 Flat Scatter::fit(int dim, Real variance) const {
   const Vector3 mean = sum_ / static_cast<Real>(count_);
-  const Eigenpairs<3> spread = symmetric_eigenpairs<3>(products_ / static_cast<Real>(count_) - mean * mean.transpose());
+  const Eigenpairs<3> spread = symmetric_eigenpairs<3>(covariance());
   while (dim > 0 && !(spread.values[dim - 1] > 4 * variance)) --dim;
 
   const Real point_variance = variance / static_cast<Real>(dim + 1);

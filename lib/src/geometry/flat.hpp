@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "graff/geometry/camera.hpp"
 #include "graff/geometry/feature.hpp"
 #include "graff/geometry/pose.hpp"
@@ -42,6 +44,7 @@ class Scatter {
  public:
   void add(const Vector3& point);
   int count() const { return count_; }
+  Matrix3 covariance() const;
 
   /// The best flat of dimension `dim`, or of less where the points do not spread beyond their noise. It is given the
   /// uncertainty of only `dim + 1` points with this spread, since errors of the model do not average out.
@@ -86,15 +89,21 @@ struct Freedoms {
   int position = 0;
 
   int total() const { return direction + position; }
+  /// Whether so many constraints could fix these freedoms. Positions can fix a rotation, but not the other way round.
+  bool covers(const Freedoms& pose) const { return total() >= pose.total() && position >= pose.position; }
   void operator+=(const Freedoms& other) {
     direction += other.direction;
     position += other.position;
   }
 };
 
+inline Freedoms constraints_of(int dim, int other_dim, bool planar) {
+  const int normals = (planar ? 2 : 3) - std::max(dim, other_dim);
+  return {normals * std::min(dim, other_dim), normals};
+}
+
 inline Freedoms constraints_of(const FlatPair& pair, bool planar) {
-  const int normals = (planar ? 2 : 3) - pair.host().dim;
-  return {normals * pair.guest().dim, normals};
+  return constraints_of(pair.target.dim, pair.source.dim, planar);
 }
 
 inline Freedoms pose_freedoms(bool planar) { return planar ? Freedoms{1, 2} : Freedoms{3, 3}; }

@@ -4,6 +4,7 @@
 
 #include <Eigen/Geometry>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -17,6 +18,20 @@ inline constexpr Real kPi = Real(3.14159265358979323846);
 template <class T>
 constexpr T square(T x) {
   return x * x;
+}
+
+/// The middle of up to 15 values, taken evenly from `count`.
+template <class Function>
+Real rough_median(std::size_t count, Function value_at) {
+  std::array<Real, 15> sorted{};
+  const std::size_t size = std::min(count, sorted.size());
+  for (std::size_t k = 0; k < size; ++k) {
+    const Real value = value_at(k * count / size);
+    std::size_t place = k;
+    for (; place > 0 && sorted[place - 1] > value; --place) sorted[place] = sorted[place - 1];
+    sorted[place] = value;
+  }
+  return sorted[size / 2];
 }
 
 /// A = L L^T.

@@ -55,9 +55,10 @@ class Meter {
     limit_ -= units;
     return true;
   }
-  void spend_reserved(Work units) {
-    used_ += units;
-    limit_ += units;
+  /// Ends a reservation, of which `spent` was used.
+  void settle(Work reserved, Work spent) {
+    used_ += spent;
+    limit_ += reserved;
   }
 
   /// Stops with Stop::kEffort after `units` more, if nothing stops it sooner.

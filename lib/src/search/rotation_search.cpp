@@ -10,10 +10,11 @@ namespace {
 
 class RotationSearch {
  public:
-  RotationSearch(const FlatPair* pairs, Span<const Index> chosen, Real tolerance, const Domain& domain, Arena& arena,
-                 Meter& meter)
+  RotationSearch(const FlatPair* pairs, Span<const Index> chosen, Tolerances tolerances, const Domain& domain,
+                 Arena& arena, Meter& meter)
       : pairs_(pairs),
-        tolerance_(static_cast<float>(tolerance)),
+        tolerance_(static_cast<float>(tolerances.inlier)),
+        bound_tolerance_(static_cast<float>(tolerances.bound)),
         domain_(domain),
         meter_(meter),
         directed_(arena.take<Index>(chosen.size())),
@@ -40,7 +41,7 @@ class RotationSearch {
     if (!meter_.spend(4 * work::kSplit + 2 * work::kDirectionBlock * kChildren * table_.blocks())) return false;
     RotationBalls<kChildren> balls = child_rotations(node.cell);
     const Real chord = balls.radius.chord;
-    const auto upper = filter(table_.directions.data(), table_.all, balls, 0.8F * tolerance_, sets_.data());
+    const auto upper = filter(table_.directions.data(), table_.all, balls, bound_tolerance_, sets_.data());
     balls.radius = {};
     const auto lower = filter(table_.directions.data(), table_.all, balls, tolerance_, sets_.data());
     for (int k = 0; k < kChildren; ++k) {
@@ -79,6 +80,7 @@ class RotationSearch {
 
   const FlatPair* pairs_;
   float tolerance_;
+  float bound_tolerance_;
   const Domain& domain_;
   Meter& meter_;
   List<Index> directed_;
@@ -92,13 +94,13 @@ class RotationSearch {
 
 }  // namespace
 
-RotationConsensus search_rotation(const FlatPair* pairs, Span<const Index> chosen, Real tolerance, const Domain& domain,
-                                  std::size_t queue_nodes, Arena& arena, Meter& meter) {
+RotationConsensus search_rotation(const FlatPair* pairs, Span<const Index> chosen, Tolerances tolerances,
+                                  const Domain& domain, std::size_t queue_nodes, Arena& arena, Meter& meter) {
   RotationConsensus result{Matrix3::Identity(), List<Index>(arena.take<Index>(chosen.size())),
                            static_cast<std::uint32_t>(chosen.size())};
   if (!meter.spend(work::kGradient * chosen.size())) return result;
   Arena scratch = arena;
-  RotationSearch search(pairs, chosen, tolerance, domain, scratch, meter);
+  RotationSearch search(pairs, chosen, tolerances, domain, scratch, meter);
   Frontier frontier(scratch, queue_nodes, kMaxDepth);
   for (int face = 0; face < kFaces; ++face) frontier.push({Cell::whole_face(face), static_cast<float>(search.size())});
   const float open = std::max(branch_and_bound(frontier, search), search.threshold());

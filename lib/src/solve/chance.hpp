@@ -1,0 +1,42 @@
+#pragma once
+
+// Whether wrong matches alone could have agreed this well. If k of n pairs agree, each with probability p, such a
+// coincidence is expected C(n, k) p^k times, less the constraints that the pose was free to absorb.
+
+#include "solve/scene.hpp"
+
+namespace graff::detail {
+
+class Chance {
+ public:
+  /// For a pose with these inlier pairs, none of whose residuals is above `level` standard deviations.
+  Chance(const Scene& scene, const Pose& pose, Span<const Mask> inliers, Real level);
+
+  /// Whether chance could have picked the units `witnesses` out of `candidates`.
+  bool explains(Span<const Index> witnesses, std::size_t candidates, Freedoms absorbed) const;
+
+  /// The most work that the constructor, and a call of explains(), may take.
+  static constexpr Work kSetUpPrice = 128 * work::kMisfit;
+  static constexpr Work kWitnessPrice = 6 * work::kMisfit;
+
+ private:
+  struct Odds {
+    Real direction;
+    Real position;
+  };
+  /// The logarithms of the probability of meeting one constraint.
+  Odds odds_of(const FlatPair& pair, const Freedoms& constraints) const;
+
+  const Scene& scene_;
+  const Pose& pose_;
+  Real level_;
+  Matrix3 spread_;
+  /// How often wrong pairs of this scene are seen to agree, which in a building is far above what geometry says.
+  Real direction_rate_ = 0;
+  Real position_rate_ = 0;
+};
+
+/// About the fewest typical units that chance cannot explain. It steers the search; the verdict does not rest on it.
+std::uint32_t least_significant_count(const Scene& scene);
+
+}  // namespace graff::detail

@@ -1,0 +1,38 @@
+#include "solve/frames.hpp"
+
+namespace graff::detail {
+
+Pose Frames::normalised(const Pose& pose) const {
+  // A rotation read from a file has few digits, and each retraction squares its error.
+  const Pose rigid = retract(retract(pose, Vector6::Zero()), Vector6::Zero());
+  return {retract(rigid, Vector6::Zero()).rotation, target(pose * source.origin)};
+}
+
+Matrix6 Frames::step_restorer(const Pose& pose) const {
+  const Vector3 arm = pose.rotation * source.origin;
+  Matrix6 restorer = Matrix6::Identity();
+  for (int k = 0; k < 3; ++k) {
+    restorer(k, k) = target.unit;
+    restorer.col(3 + k).head<3>() = arm.cross(Vector3(Vector3::Unit(k)));
+  }
+  return restorer;
+}
+
+Domain Frames::domain(const Options& options, bool sensor_is_target) const {
+  Domain result;
+  if (const auto& prior = options.prior) {
+    const Pose pose = normalised(prior->target_from_source);
+    const Vector3 sensor = sensor_is_target ? pose.inverse().translation : source(Vector3::Zero());
+    const Real distance = std::min(prior->max_distance / source.unit, Real(1e15));
+    result.near = Domain::Near{pose, chord_of(prior->max_angle_rad), pose * sensor, sensor, distance};
+  }
+  if (options.planar) {
+    result.level = Domain::Level{Vector3::UnitZ(), Vector3::UnitZ(), 0};
+  } else if (const auto& gravity = options.gravity) {
+    result.level = Domain::Level{gravity->down_in_target.normalized(), gravity->down_in_source.normalized(),
+                                 chord_of(gravity->tolerance_rad)};
+  }
+  return result;
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "geometry/flat.hpp"
+#include "geometry/linear.hpp"
+#include "graff/solve/options.hpp"
+#include "search/domain.hpp"
+
+namespace graff::detail {
+
+/// How the user's two frames are normalised. Both have the same unit.
+struct Frames {
+  Frame target;
+  Frame source;
+
+  Pose normalised(const Pose& pose) const;
+  Pose restored(const Pose& pose) const {
+    return {pose.rotation, (target.unit * pose.translation - pose.rotation * source.origin) + target.origin};
+  }
+
+  /// Takes a step of a normalised pose to the same step of the restored one.
+  Matrix6 step_restorer(const Pose& pose) const;
+
+  /// Options::noise or its default, for features in 3D.
+  Real noise_or_default(Real noise) const { return noise > 0 ? noise : Real(0.002) * source.unit; }
+
+  /// A feature's standard deviation, held within what the arithmetic can honour.
+  Real usable_noise(Real noise) const {
+    const Real offset = std::max(target.origin.cwiseAbs().maxCoeff(), source.origin.cwiseAbs().maxCoeff());
+    return std::max(std::min(noise, 1000 * source.unit), kEpsilon * (50 * source.unit + offset / 4));
+  }
+
+  Domain domain(const Options& options, bool sensor_is_target) const;
+};
+
+/// Centred on the features, with their RMS radius as its unit. Strays do not count, however far off they are.
+/// points_at(index) gives a feature's points.
+template <class Function>
+Frame frame_of(std::size_t count, Function points_at) {
+  Frame frame{points_at(0)[0], 0};
+  Real squared_reach = std::numeric_limits<Real>::infinity();
+  for (int pass = 0; pass < 6; ++pass) {
+    Vector3 sum = Vector3::Zero();
+    Real squares = 0;
+    Real farthest = 0;
+    int kept = 0;
+    for (std::size_t index = 0; index < count; ++index) {
+      for (const Vector3& point : points_at(index)) {
+        const Vector3 offset = point - frame.origin;
+        const Real squared = offset.squaredNorm();
+        if (squared > squared_reach) continue;
+        sum += offset;
+        squares += squared;
+        farthest = std::max(farthest, squared);
+        ++kept;
+      }
+    }
+    if (kept == 0) break;
+    const Vector3 shift = sum / static_cast<Real>(kept);
+    const Real variance = squares / static_cast<Real>(kept) - shift.squaredNorm();
+    if (!(variance > 0)) break;
+    frame = {frame.origin + shift, std::sqrt(variance)};
+    squared_reach = 9 * variance;
+    if (pass > 0 && farthest <= squared_reach) break;
+  }
+  if (!(frame.unit > 0)) frame.unit = 1;
+  return frame;
+}
+
+inline Span<const Vector3> points_of(const Feature& feature) {
+  return {feature.points.data(), static_cast<std::size_t>(feature.point_count())};
+}
+
+}  // namespace graff::detail

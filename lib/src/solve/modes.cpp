@@ -1,0 +1,75 @@
+#include "solve/modes.hpp"
+
+namespace graff::detail {
+namespace {
+
+bool better(const Mode& a, const Mode& b) { return a.count != b.count ? a.count > b.count : a.misfit < b.misfit; }
+
+/// Whether two poses differ by more than a change of a few inliers can explain.
+bool distinct(const Mode& a, const Mode& b) {
+  const Vector6 step = step_between(a.pose, b.pose);
+  const Real limit = square(kTolerance) * (6 + static_cast<Real>(a.count) / 4);
+  // Information describes a small step only.
+  return step.tail<3>().norm() > Real(0.5) || step.dot(a.information.lazyProduct(step)) > limit;
+}
+
+}  // namespace
+
+Modes::Modes(const Scene& scene, const Pose& fallback, Span<Index> scratch, Arena& arena)
+    : scene_(scene), polisher_(scene, scratch, arena) {
+  for (Mode*& mode : order_) {
+    mode = arena.take<Mode>(1).data();
+    mode->inliers = arena.take<Mask>(scene.table.blocks());
+    fill_first(mode->inliers, 0);
+  }
+  order_[0]->pose = fallback;
+}
+
+void Modes::challenge(const Pose& pose, Meter& meter) {
+  Mode& fresh = *order_[kKept];
+  if (!meter.spend(4 * work::kSolve) || !polisher_.polish(pose, best().count / 2, fresh, meter)) return;
+  if (!allowed(fresh)) return;
+  for (std::size_t k = size_; k-- > 0;) {
+    if (better(fresh, *order_[k])) {
+      if (distinct(fresh, *order_[k])) continue;
+      for (std::size_t j = k + 1; j < size_; ++j) std::swap(order_[j - 1], order_[j]);
+      --size_;
+    } else if (!distinct(*order_[k], fresh)) {
+      return;
+    }
+  }
+  std::size_t place = size_;
+  std::swap(order_[place], order_[kKept]);
+  for (; place > 0 && better(fresh, *order_[place - 1]); --place) std::swap(order_[place], order_[place - 1]);
+  size_ = std::min(size_ + 1, kKept);
+}
+
+void Modes::adopt(const Pose& pose, LmStop stop) {
+  polisher_.assess(pose, *order_[0]);
+  order_[0]->stop = stop;
+  size_ = 1;
+}
+
+bool Modes::knows(const Pose& pose, Span<const Mask> set) const {
+  const Real reach = std::min(Real(0.2), 4 * scene_.sample_error());
+  return std::any_of(order_.begin(), order_.begin() + size_, [&](const Mode* mode) {
+    if (chord_between(pose.rotation, mode->pose.rotation) > reach) return false;
+    const std::size_t strangers = count_without(set, mode->inliers);
+    if (strangers == 0) return true;
+    const Real shift = (pose.translation - mode->pose.translation).norm();
+    return mode->determined && 3 * strangers <= count(set) && shift <= reach * (1 + pose.translation.norm());
+  });
+}
+
+/// The true pose lies in the domain, so its estimate may lie outside by its own error.
+bool Modes::allowed(const Mode& mode) const {
+  if (!scene_.domain.restricts()) return true;
+  const Matrix6 covariance = mode.survey.free_motions().covariance;
+  const Real turn = 3 * std::sqrt(covariance.diagonal().tail<3>().sum());
+  const Real shift = 3 * std::sqrt(covariance.diagonal().head<3>().sum());
+  const Pose& pose = mode.pose;
+  return scene_.domain.touches(pose.rotation, turn) &&
+         scene_.domain.touches(pose.rotation, turn, ball_around(pose.translation, shift));
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "solve/scene.hpp"
+#include "solve/survey.hpp"
+
+namespace graff::detail {
+
+/// A pose with all that is known about it.
+struct Mode : Consensus {
+  Survey survey;  ///< Of the inliers.
+  std::uint32_t unit_count = 0;
+  bool determined = false;
+  bool most_likely = false;  ///< It minimises the noise-weighted cost of its inliers.
+  LmStop stop = LmStop::kInterrupted;
+};
+
+/// Whether a unit of the scene agrees with a mode.
+bool supports(const Scene& scene, Index unit, const Mode& mode);
+
+/// The pairs that may agree with the true pose, if this one came from a minimal sample. Returns their number.
+std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Masks set);
+
+/// Takes a rough pose to the most likely one nearby, choosing the inliers as it goes.
+class Polisher {
+ public:
+  /// `chosen` is scratch memory, an index a pair.
+  Polisher(const Scene& scene, Span<Index> chosen, Arena& arena);
+
+  /// False if fewer than `least` pairs agree, or if the meter has no room. Once begun it always ends with a mode.
+  bool polish(const Pose& start, std::uint32_t least, Mode& mode, Meter& meter);
+
+  /// Describes a pose without moving it. The caller pays, with assessment_price().
+  void assess(const Pose& pose, Mode& mode);
+  Work assessment_price(std::size_t inliers) const;
+
+ private:
+  void approach(Pose& pose, Meter& meter);
+  LmStop settle(Pose& pose, const Matrix6& stiffness, std::uint32_t least, Meter& meter);
+  void choose(const Pose& pose, Real tolerance);
+  Pose slid_home(const Mode& mode, const FreeMotions& free) const;
+
+  const Scene& scene_;
+  List<Index> chosen_;
+  Masks set_;
+  Real misfit_ = 0;  // Of the chosen
+};
+
+}  // namespace graff::detail

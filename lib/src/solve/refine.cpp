@@ -1,0 +1,71 @@
+#include "cost/geodesic.hpp"
+#include "search/pair_cost.hpp"
+#include "solve/methods.hpp"
+
+namespace graff::detail {
+namespace {
+
+/// Levenberg-Marquardt over chosen pairs, with either weighting and any loss.
+struct Refiner {
+  const Scene& scene;
+  Span<const Index> chosen;
+  Weighting weighting;
+  Meter& meter;
+
+  LmResult minimize_at(const Pose& start, Loss loss, Real squared_scale, const LmOptions& options) const {
+    // The paper's cost has no standard deviations of its own, so the loss takes a typical pair's.
+    const Real variance = square(scene.direction_deviation) + square(scene.position_deviation);
+    const auto term = [&](const FlatPair& pair, const Pose& pose, NormalEquations& equations) {
+      if (weighting == Weighting::kNoise) return add_misfit(pair, pose, loss, squared_scale, equations);
+      const NormalEquations own = geodesic_equations(pair, pose, Terms::kBoth);
+      const LossValue value = apply_loss(loss, own.cost, squared_scale * variance);
+      equations += {value.weight * own.information, value.weight * own.gradient, value.cost};
+    };
+    return minimize(scene.pairs.data(), chosen, start, options, Matrix6::Zero(), meter, 3 * work::kGradient, term);
+  }
+
+  /// From far off every pair looks like an outlier, so the scale starts as wide as the residuals and narrows.
+  Pose anneal(Pose pose) const {
+    const auto misfit_at = [&](std::size_t k) { return squared_misfit(scene.pairs[chosen[k]], pose); };
+    Real squared_scale = std::min(rough_median(chosen.size(), misfit_at), Real(1e8));
+    while (squared_scale > square(kTolerance) && !meter.stopped()) {
+      pose = minimize_at(pose, Loss::kCauchy, squared_scale, {6, Real(1e-3)}).pose;
+      squared_scale /= 8;
+    }
+    return pose;
+  }
+};
+
+}  // namespace
+
+Outcome refine_locally(const Scene& scene, const Pose& start, const Options& options, Modes& modes, Arena arena,
+                       Meter& meter) {
+  const Outcome outcome{static_cast<std::uint32_t>(scene.pairs.size())};
+  List<Index> chosen(arena.take<Index>(scene.pairs.size()));
+  for (Index index = 0; index < scene.pairs.size(); ++index) chosen.push_back(index);
+  Refiner refiner{scene, chosen, options.weighting, meter};
+
+  Pose pose = start;
+  Loss loss = options.loss;
+  if (loss == Loss::kMixture) {
+    modes.challenge(start, meter);
+    if (modes.best().count < chosen.size()) {
+      modes.challenge(Refiner{scene, chosen, Weighting::kNoise, meter}.anneal(start), meter);
+    }
+    if (options.weighting == Weighting::kNoise || modes.best().count == 0) return outcome;
+    // The paper's Refine: its cost over the inliers.
+    chosen.clear();
+    for_each_member(modes.best().inliers, [&](Index index) { chosen.push_back(index); });
+    refiner.chosen = chosen;
+    pose = modes.best().pose;
+    loss = Loss::kSquared;
+  }
+  if (!meter.reserve(modes.adoption_price())) return outcome;
+  if (loss == Loss::kCauchy) pose = refiner.anneal(pose);
+  const LmResult found = refiner.minimize_at(pose, loss, 9, {});
+  modes.adopt(found.pose, found.stop);
+  meter.settle(modes.adoption_price(), modes.adoption_price());
+  return outcome;
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,177 @@
+#include "solve/sample.hpp"
+
+#include "cost/residual.hpp"
+#include "search/pair_cost.hpp"
+
+namespace graff::detail {
+namespace {
+
+/// Between two points, a point and a line, or two parallel lines, the shortest way turns with the pose.
+std::optional<Bearing> bearing_between(const FlatPair& a, const FlatPair& b) {
+  const auto thin = [](const FlatPair& pair) { return pair.target.dim == pair.source.dim && pair.target.dim < 2; };
+  if (!thin(a) || !thin(b)) return std::nullopt;
+  const FlatPair& line = a.target.dim > 0 ? a : b;
+  if (a.target.dim + b.target.dim == 2 && square(a.target.axis().dot(b.target.axis())) < Real(0.99))
+    return std::nullopt;
+  Vector3 target = b.target.centre - a.target.centre;
+  Vector3 source = b.source.centre - a.source.centre;
+  const Real variance = a.target.centre_variance + a.source.centre_variance + b.target.centre_variance +
+                        b.source.centre_variance + direction_variance(line) * source.squaredNorm();
+  if (line.target.dim > 0) {
+    target -= target.dot(line.target.axis()) * line.target.axis();
+    source -= source.dot(line.source.axis()) * line.source.axis();
+  }
+  const Real shorter = std::min(target.squaredNorm(), source.squaredNorm());
+  if (!(shorter > 25 * variance)) return std::nullopt;
+  return Bearing{target.normalized(), source.normalized(), Relation::kEqual, std::sqrt(variance / shorter)};
+}
+
+/// The projection onto the normals of a pair's host, in the target frame.
+Matrix3 across_host(const FlatPair& pair, const Matrix3& rotation) {
+  const Flat& host = pair.host();
+  if (host.dim == 0) return Matrix3::Identity();
+  const Vector3 axis = pair.source_hosts() ? Vector3(rotation * host.axis()) : Vector3(host.axis());
+  const Matrix3 along = axis * axis.transpose();
+  return host.dim == 2 ? along : Matrix3(Matrix3::Identity() - along);
+}
+
+/// The least-squares translation of some pairs under a rotation.
+class Translator {
+ public:
+  Translator(Span<const FlatPair* const> pairs, const Matrix3& rotation) : pairs_(pairs) {
+    Matrix3 sum = Matrix3::Zero();
+    Real tilt = 8 * kEpsilon;
+    for (std::size_t k = 0; k < pairs.size(); ++k) {
+      const Flat& host = pairs[k]->host();
+      sum += across_[k] = across_host(*pairs[k], rotation);
+      tilt += host.is_sight ? host.tilt_variance[1] : host.largest_tilt_variance();
+      slack_ += pairs[k]->target.centre_variance + pairs[k]->source.centre_variance + 4 * direction_variance(*pairs[k]);
+    }
+    // Where the hosts are parallel to within their noise, a ridge keeps the slide short.
+    const Matrix3 ridge = std::min(8 * tilt, Real(0.01)) * Matrix3::Identity();
+    determined_ = Cholesky<3>(sum - ridge).ok();
+    inverse_ = (determined_ ? sum : Matrix3(sum + ridge)).inverse();
+  }
+
+  bool determined() const { return determined_; }
+
+  /// Empty if the pairs are far from agreeing.
+  std::optional<Vector3> solve(const Matrix3& rotation) const {
+    std::array<Vector3, Sample::kMostPairs> gaps;
+    Vector3 pull = Vector3::Zero();
+    for (std::size_t k = 0; k < pairs_.size(); ++k) {
+      gaps[k] = pairs_[k]->target.centre - rotation * pairs_[k]->source.centre;
+      pull += across_[k] * gaps[k];
+    }
+    const Vector3 translation = inverse_ * pull;
+    Real misfit = 0;
+    for (std::size_t k = 0; k < pairs_.size(); ++k) {
+      const Vector3 offset = translation - gaps[k];
+      if (pairs_[k]->target.is_sight && offset.z() + pairs_[k]->source.extent < 0) return std::nullopt;
+      misfit += offset.dot(across_[k] * offset);
+    }
+    if (!(misfit <= square(kTolerance) * slack_ + 64 * kEpsilon)) return std::nullopt;
+    return translation;
+  }
+
+ private:
+  Span<const FlatPair* const> pairs_;
+  std::array<Matrix3, Sample::kMostPairs> across_;
+  Matrix3 inverse_;
+  Real slack_ = 0;
+  bool determined_;
+};
+
+}  // namespace
+
+Bearing bearing_of(const FlatPair& pair) {
+  return {pair.target.axis(), pair.source.axis(), pair.parallel() ? Relation::kParallel : Relation::kPerpendicular,
+          std::sqrt(direction_variance(pair))};
+}
+
+void Sample::add(const FlatPair& pair) {
+  pairs_[size_++] = &pair;
+  constraints_ += constraints_of(pair, planar_);
+}
+
+bool Sample::holds(const FlatPair& pair) const {
+  return std::find(pairs_.begin(), pairs_.begin() + size_, &pair) != pairs_.begin() + size_;
+}
+
+void Sample::gather(List<Bearing>& bearings) const {
+  if (planar_) bearings.push_back(bearing_of(*domain_.level));
+  for (int k = 0; k < size_; ++k) {
+    if (pairs_[k]->guest().dim > 0) bearings.push_back(bearing_of(*pairs_[k]));
+  }
+  for (int k = 1; k < size_; ++k) {
+    if (const auto between = bearing_between(*pairs_[k - 1], *pairs_[k])) bearings.push_back(*between);
+  }
+}
+
+/// False if the bearings have none.
+bool Sample::closed_form(List<Matrix3>& rotations) const {
+  Bearings memory;
+  List<Bearing> bearings(memory);
+  gather(bearings);
+  const auto is_axis = [](const Bearing& bearing) { return bearing.relation != Relation::kPerpendicular; };
+  const Bearing* axis = std::find_if(bearings.begin(), bearings.end(), is_axis);
+  if (axis == bearings.end() && bearings.size() >= 3) {
+    rotations_from_perpendiculars({&bearings[0], &bearings[1], &bearings[2]}, rotations);
+    return true;
+  }
+  // Gravity comes last, since it is usually the least exact.
+  if (domain_.level && !planar_) bearings.push_back(bearing_of(*domain_.level));
+  if (axis == bearings.end()) return false;
+
+  // The other bearing is the one that the turn about the axis moves the most.
+  const Bearing* other = nullptr;
+  Real most = 0;
+  for (const Bearing& bearing : bearings) {
+    const Real target_lever = 1 - square(axis->target.dot(bearing.target));
+    const Real source_lever = 1 - square(axis->source.dot(bearing.source));
+    const Real lever = is_axis(bearing) ? std::max(target_lever, source_lever) : target_lever * source_lever;
+    const Real blur = 16 * (square(axis->deviation) + square(bearing.deviation)) + Real(1e-4);
+    if (lever > std::min(blur, Real(0.25)) && lever > most) {
+      other = &bearing;
+      most = lever;
+    }
+  }
+  if (other != nullptr) rotations_about_axis(*axis, *other, rotations);
+  return other != nullptr;
+}
+
+Pose Sample::descend(Random& random, Meter& meter) const {
+  const auto any_direction = [&] {
+    return Vector3{random.between(-1, 1), random.between(-1, 1), random.between(-1, 1) + kEpsilon}.normalized();
+  };
+  const Bearing axis = domain_.level ? bearing_of(*domain_.level) : Bearing{any_direction(), Vector3::UnitX(), {}, 0};
+  Pose start{rotation_about(axis.target, axis.source, any_direction().head<2>().normalized()), Vector3::Zero()};
+  if (domain_.near && random.below(2) == 0) start = domain_.near->pose;
+  const auto term = [&](const FlatPair&, const Pose& pose, NormalEquations& equations) {
+    for (int k = 0; k < size_; ++k) add_distance(*pairs_[k], pose, equations);
+    equations.information.diagonal().array() += Real(1e-4);  // Holds what the sample leaves free.
+  };
+  const std::array<Index, 1> once{};
+  return minimize(pairs_[0], once, start, {15, Real(1e-2)}, Matrix6::Zero(), meter, work::kGradient * size_, term).pose;
+}
+
+Real Sample::solve(List<Pose>& poses, Random* random, Meter& meter) const {
+  std::array<Matrix3, kMostRotations> memory;
+  List<Matrix3> rotations(memory);
+  if (!closed_form(rotations)) {
+    if (random == nullptr) return 0;
+    poses.push_back(descend(*random, meter));
+    return Real(0.2);
+  }
+  const Span<const FlatPair* const> pairs(pairs_.data(), static_cast<std::size_t>(size_));
+  const bool hosts_turn = std::any_of(pairs.begin(), pairs.end(), [](const FlatPair* p) { return p->source_hosts(); });
+  Translator translator(pairs, Matrix3::Identity());
+  for (const Matrix3& rotation : rotations) {
+    if (!meter.spend(work::kSolve / 2)) break;
+    if (hosts_turn) translator = Translator(pairs, rotation);
+    if (const auto translation = translator.solve(rotation)) poses.push_back({rotation, *translation});
+  }
+  return translator.determined() ? 1 : Real(0.1);
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "geometry/random.hpp"
+#include "solve/rotations.hpp"
+#include "solve/scene.hpp"
+
+namespace graff::detail {
+
+/// Just enough pairs of any kinds to fix a pose, and the poses that they fix.
+class Sample {
+ public:
+  static constexpr int kMostPairs = 6;
+
+  Sample(const Domain& domain, bool planar) : domain_(domain), planar_(planar) {}
+
+  /// The pair must outlive the sample.
+  void add(const FlatPair& pair);
+  bool holds(const FlatPair& pair) const;
+  bool complete() const { return constraints_.covers(pose_freedoms(planar_)); }
+  int size() const { return size_; }
+
+  /// Appends up to kMostRotations poses. Pairs that have no closed form are solved by descent from a random start,
+  /// which is slow, and so only if `random` is given. Returns a rough chance that right pairs gave the right pose.
+  Real solve(List<Pose>& poses, Random* random, Meter& meter) const;
+
+ private:
+  using Bearings = std::array<Bearing, 2 * kMostPairs + 1>;
+
+  void gather(List<Bearing>& bearings) const;
+  bool closed_form(List<Matrix3>& rotations) const;
+  Pose descend(Random& random, Meter& meter) const;
+
+  const Domain& domain_;
+  bool planar_;
+  std::array<const FlatPair*, kMostPairs> pairs_{};
+  int size_ = 0;
+  Freedoms constraints_;
+};
+
+/// The constraint on directions of a pair whose guest is not a point.
+Bearing bearing_of(const FlatPair& pair);
+
+inline Bearing bearing_of(const Domain::Level& level) {
+  return {level.down_in_target, level.down_in_source, Relation::kEqual, level.chord / kTolerance};
+}
+
+}  // namespace graff::detail

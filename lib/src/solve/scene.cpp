@@ -1,0 +1,89 @@
+#include "solve/scene.hpp"
+
+#include "cost/residual.hpp"
+#include "solve/groups.hpp"
+
+namespace graff::detail {
+namespace {
+
+void add_pairs(Span<const Pair> pairs, Real noise, Scene& scene) {
+  Frames& frames = scene.frames;
+  frames.source = frame_of(pairs.size(), [&](std::size_t k) { return points_of(pairs[k].source); });
+  frames.target = frame_of(pairs.size(), [&](std::size_t k) { return points_of(pairs[k].target); });
+  frames.target.unit = frames.source.unit;
+  scene.noise = frames.noise_or_default(noise);
+  for (const Pair& pair : pairs) {
+    scene.flats.push_back(
+        {flat_of(pair.target, frames.target, frames.usable_noise(scene.noise * pair.target.noise_scale)),
+         flat_of(pair.source, frames.source, frames.usable_noise(scene.noise * pair.source.noise_scale))});
+  }
+}
+
+void add_matches(Span<const LineMatch> matches, const Camera& camera, Real noise_px, Scene& scene) {
+  Frames& frames = scene.frames;
+  frames.source = frame_of(matches.size(), [&](std::size_t k) { return Span<const Vector3>(matches[k].world); });
+  frames.target = {Vector3::Zero(), frames.source.unit};
+  scene.noise = noise_px > 0 ? noise_px : 1;
+  const Real usable_px = std::clamp(scene.noise, 50 * kEpsilon * camera.fx, 1000 * camera.fx);
+  const Real world_noise = frames.usable_noise(0);
+  Vector3 mean_ray = Vector3::Zero();
+  for (const LineMatch& match : matches) {
+    const Flat sight = sight_plane(camera, match.image, usable_px);
+    scene.flats.push_back({sight, flat_of(Feature::line(match.world[0], match.world[1]), frames.source, world_noise)});
+    mean_ray += sight.axes.col(1) / static_cast<Real>(matches.size());
+  }
+  // The scene's radius is 1, so its distance is about the reciprocal of the angle that it fills.
+  scene.distance = 1 / std::sqrt(std::max(1 - mean_ray.squaredNorm(), Real(1e-6)));
+}
+
+void measure_typical(Scene& scene) {
+  const auto typical = [&](auto variance_of) {
+    const auto at = [&](std::size_t k) { return variance_of(scene.flats[scene.units[k]]); };
+    return std::sqrt(rough_median(scene.units.size(), at));
+  };
+  scene.direction_deviation = typical([](const FlatPair& pair) { return direction_variance(pair); });
+  scene.position_deviation = typical([&](const FlatPair& pair) {
+    const Flat& host = pair.host();
+    const Real swing = host.tilt_variance[host.is_sight ? 1 : 0] * square(host.is_sight ? scene.distance : host.extent);
+    return pair.target.centre_variance + pair.source.centre_variance + swing;
+  });
+
+  Scatter scatter;
+  for (const Index unit : scene.units) {
+    const Vector3& centre = scene.flats[unit].source.centre;
+    if (centre.squaredNorm() <= 9) scatter.add(centre);
+  }
+  // Lines and planes reach beyond their centres, which may all coincide.
+  const Real extent = typical([](const FlatPair& pair) { return square(pair.source.extent); });
+  scene.spread = square(extent / 3) * Matrix3::Identity();
+  if (scatter.count() > 0) scene.spread += scatter.covariance();
+}
+
+}  // namespace
+
+bool prepare(const Input& input, const Options& options, const Capacity& capacity, Arena& arena, Meter& meter,
+             Scene& scene) {
+  const std::size_t size = input.size();
+  if (!meter.spend(4 * work::kSolve + 2 * work::kGradient * size)) return false;
+  scene.planar = options.planar;
+  scene.queue_nodes = capacity.queue_nodes;
+  scene.threads = std::clamp(options.limits.threads, 1, static_cast<int>(capacity.threads));
+  scene.flats = List<FlatPair>(arena.take<FlatPair>(size + size / kLeastGroup));
+  scene.units = List<Index>(arena.take<Index>(size));
+  if (input.camera != nullptr) {
+    add_matches(input.matches, *input.camera, options.noise, scene);
+  } else {
+    add_pairs(input.pairs, options.noise, scene);
+    scene.next_on_host = arena.take<Index>(size);
+  }
+  scene.pairs = {scene.flats.data(), size};
+  scene.domain = scene.frames.domain(options, input.camera != nullptr);
+  find_units(scene, arena, meter);
+
+  scene.table = Table(arena, size);
+  for (Index index = 0; index < size; ++index) scene.table.set(index, scene.pairs[index]);
+  measure_typical(scene);
+  return !meter.stopped();
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,264 @@
+#include "solve/seeding.hpp"
+
+#include "search/kernel.hpp"
+#include "solve/sample.hpp"
+
+namespace graff::detail {
+namespace {
+
+/// The expected number of clean samples at which a pose would have been missed once in 3,000 times; and once in 20.
+constexpr Real kSureHits = 8;
+constexpr Real kFairHits = 3;
+
+constexpr int kMostChunks = 8;
+constexpr std::uint32_t kLeastChunk = 32;
+constexpr std::uint32_t kLargestRound = 2048;
+
+struct Candidate {
+  Pose pose;
+  std::uint32_t count = 0;
+};
+
+/// The best few rough poses, best first, no two of them alike.
+struct Shortlist {
+  std::array<Candidate, 4> entries;
+
+  void offer(Candidate candidate, Real reach) {
+    const Pose pose = candidate.pose;
+    for (Candidate& entry : entries) {
+      const bool alike = entry.count > 0 && chord_between(entry.pose.rotation, pose.rotation) < reach &&
+                         (entry.pose.translation - pose.translation).norm() < reach;
+      if (candidate.count > entry.count) std::swap(candidate, entry);
+      if (alike) return;
+    }
+  }
+};
+
+/// How much has been tried.
+struct Coverage {
+  std::array<Real, Sample::kMostPairs + 1> by_size{};  ///< Samples, each weighed by its chance to succeed if clean.
+  Real pool_sum = 0;                                   ///< Of the units that all but the first were drawn from.
+  Real pools = 0;
+
+  void operator+=(const Coverage& other) {
+    for (std::size_t k = 0; k < by_size.size(); ++k) by_size[k] += other.by_size[k];
+    pool_sum += other.pool_sum;
+    pools += other.pools;
+  }
+
+  /// How many samples would have been clean for a pose that `inliers` of the units agree with.
+  Real hits(Real inliers, Real units) const {
+    // A pool was chosen by a wrong first unit, as a rule; a right one would have brought in the inliers as well.
+    const Real pool = pools > 0 ? std::min(units, pool_sum / pools + inliers) : units;
+    Real clean = inliers / units;
+    Real sum = 0;
+    for (std::size_t size = 2; size < by_size.size(); ++size) {
+      const auto drawn = static_cast<Real>(size - 1);
+      clean *= std::max(inliers - drawn, Real(1)) / std::max(pool - drawn, Real(1));
+      sum += clean * by_size[size];
+    }
+    return sum;
+  }
+};
+
+struct Chunk {
+  Shortlist shortlist;
+  Coverage coverage;
+};
+
+/// What a round's samples are drawn from.
+struct Plan {
+  Span<const Index> pool;
+  Span<const Index> leaders;  ///< If there are any, each sample starts with the next of these.
+  std::uint32_t floor;        ///< Poses with fewer loose inliers are ignored.
+};
+
+/// One thread's drawing, solving and scoring.
+class Drawer {
+ public:
+  void allocate(Arena& arena, const Scene& scene) {
+    set_ = arena.take<Mask>(scene.table.blocks());
+    followers_ = List<Index>(arena.take<Index>(scene.pairs.size()));
+  }
+
+  void draw(const Scene& scene, const Modes& modes, const Plan& plan, std::uint32_t serial, Chunk& chunk,
+            Meter& meter) {
+    if (!meter.spend(work::kSolve)) return;
+    Random random(serial);
+    Sample sample(scene.domain, scene.planar);
+    const Index first =
+        plan.leaders.empty() ? plan.pool[random.below(plan.pool.size())] : plan.leaders[serial % plan.leaders.size()];
+    sample.add(scene.flats[first]);
+    Span<const Index> pool = plan.pool;
+    if (plan.leaders.empty() && follow(scene, first, meter)) pool = followers_;
+    chunk.coverage.pool_sum += static_cast<Real>(pool.size());
+    chunk.coverage.pools += 1;
+    for (int tries = 0; tries < 32 && !sample.complete() && !pool.empty(); ++tries) {
+      const FlatPair& pair = scene.flats[pool[random.below(pool.size())]];
+      if (!sample.holds(pair)) sample.add(pair);
+    }
+
+    std::array<Pose, kMostRotations> memory;
+    List<Pose> poses(memory);
+    const Real weight = sample.solve(poses, serial % 8 == 0 ? &random : nullptr, meter);
+    // A first unit that nothing can follow has been tried in full.
+    chunk.coverage.by_size[std::max(sample.size(), 2)] += sample.complete() ? weight : 1;
+    for (const Pose& pose : poses) score(scene, modes, plan, pose, chunk.shortlist, meter);
+  }
+
+  Masks set() const { return set_; }
+
+ private:
+  /// With gravity one direction fixes the rotation, and only the pairs that agree with that need be drawn.
+  bool follow(const Scene& scene, Index first, Meter& meter) {
+    const auto& level = scene.domain.level;
+    if (!level || scene.has_groups() || scene.pairs[first].guest().dim == 0) return false;
+    const Bearing bearing = bearing_of(scene.pairs[first]);
+    const Real lever = std::sqrt((1 - square(bearing.target.dot(level->down_in_target))) *
+                                 (1 - square(bearing.source.dot(level->down_in_source))));
+    if (!(lever > Real(0.3)) || !meter.spend(work::kSolve + work::kPoint * scene.pairs.size())) return false;
+    std::array<Matrix3, kMostRotations> memory;
+    List<Matrix3> rotations(memory);
+    rotations_about_axis(bearing_of(*level), bearing, rotations);
+    followers_.clear();
+    const Real chord = (level->chord + bearing.deviation) / lever;
+    // The rotations share the pool; a pair that suits two of them is drawn twice as often, which does no harm.
+    for (const Matrix3& rotation : rotations) {
+      filter(scene.table.directions.data(), scene.table.all, ball_around(rotation, chord), 3, set_.data());
+      for_each_member(set_, [&](Index index) {
+        if (index != first && followers_.size() < scene.pairs.size()) followers_.push_back(index);
+      });
+    }
+    return followers_.size() < scene.pairs.size();
+  }
+
+  void score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Shortlist& shortlist,
+             Meter& meter) {
+    const Real error = scene.sample_error();
+    const Real margin = 4 * error * (1 + pose.translation.norm());
+    if (!scene.domain.touches(pose.rotation, 4 * error) ||
+        !scene.domain.touches(pose.rotation, 4 * error, ball_around(pose.translation, margin)) ||
+        !meter.spend(work::kSplit + 2 * (work::kDirectionBlock + work::kPositionBlock) * scene.table.blocks())) {
+      return;
+    }
+    const std::uint32_t count = filter_loosely(scene, pose, set_);
+    if (count >= plan.floor && !modes.knows(pose, set_)) shortlist.offer({pose, count}, error);
+  }
+
+  Masks set_;
+  List<Index> followers_;
+};
+
+class Seeder {
+ public:
+  Seeder(const Scene& scene, Modes& modes, std::uint32_t least_significant, Arena& arena, Meter& meter)
+      : scene_(scene),
+        modes_(modes),
+        meter_(meter),
+        least_significant_(least_significant),
+        drawers_(arena.take<Drawer>(static_cast<std::size_t>(scene.threads))),
+        chunks_(arena.take<Chunk>(kMostChunks)),
+        pool_(arena.take<Index>(scene.units.size())) {
+    for (Drawer& drawer : drawers_) drawer.allocate(arena, scene);
+  }
+
+  bool search(bool eager) {
+    fill_pool();
+    const auto size = static_cast<std::uint32_t>(pool_.size());
+    const std::uint32_t clear_count = std::min(size, least_significant_ + least_significant_ / 2);
+    Coverage coverage;
+    for (Real hits = 0; size > 0;) {
+      const Mode& best = modes_.best();
+      if (eager && best.determined && best.unit_count >= clear_count) break;
+      const std::uint32_t sought = std::min(size, std::max(best.unit_count, least_significant_));
+      hits = coverage.hits(static_cast<Real>(sought), static_cast<Real>(size));
+      if (hits >= kSureHits) break;
+      if (meter_.stopped()) return hits >= kFairHits;
+      const Real remaining = std::min(static_cast<Real>(drawn_) * (kSureHits / (hits + Real(1e-6)) - 1), Real(1e6));
+      const std::uint32_t count = std::min(drawn_ / 2, static_cast<std::uint32_t>(remaining) + 1);
+      coverage += run_round({pool_, {}, floor()}, std::clamp(count, 2U, kLargestRound));
+    }
+    return true;
+  }
+
+  /// If the best pose is free to move, tries each other unit as the one that would fix it.
+  void complete() {
+    const Mode& best = modes_.best();
+    if (best.determined || best.count == 0 || !meter_.spend(work::kMisfit * pool_.size())) return;
+    Index* outsiders = std::partition(pool_.begin(), pool_.end(), [&](Index u) { return supports(scene_, u, best); });
+    const Span<const Index> inliers(pool_.data(), static_cast<std::size_t>(outsiders - pool_.data()));
+    const Span<const Index> leaders(outsiders, pool_.size() - inliers.size());
+    for (std::size_t left = 8 * leaders.size(); left > 0 && !inliers.empty() && !meter_.stopped();) {
+      const auto count = static_cast<std::uint32_t>(std::min<std::size_t>(left, kLargestRound));
+      run_round({inliers, leaders, modes_.best().count}, count);
+      left -= count;
+    }
+  }
+
+ private:
+  /// The units that some pose of the prior could agree with.
+  void fill_pool() {
+    const Masks set = drawers_[0].set();
+    std::copy(scene_.table.all.begin(), scene_.table.all.end(), set.begin());
+    if (const auto& near = scene_.domain.near) {
+      modes_.challenge(near->pose, meter_);
+      const Real reach = near->distance + near->chord * near->sensor_in_source.norm();
+      filter_by_pose(scene_.table, ball_around(near->pose.rotation, near->chord),
+                     ball_around(near->pose.translation, reach), kTolerance, set);
+    }
+    for (const Index unit : scene_.units) {
+      if (unit >= scene_.pairs.size() || contains(set, unit)) pool_.push_back(unit);
+    }
+  }
+
+  std::uint32_t floor() const {
+    const std::uint32_t best = modes_.best().count;
+    return std::max(best * 7 / 10, std::min((2 * least_significant_ + 2) / 3, best + 1));
+  }
+
+  Coverage run_round(const Plan& plan, std::uint32_t count) {
+    const int chunks = std::clamp(static_cast<int>(count / kLeastChunk), 1, kMostChunks);
+    const int done = meter_.run_round(chunks, scene_.threads, [&](int index, int thread, Meter& own) {
+      Chunk chunk;
+      for (auto k = static_cast<std::uint32_t>(index); k < count && !own.stopped(); k += chunks) {
+        drawers_[thread].draw(scene_, modes_, plan, drawn_ + k, chunk, own);
+      }
+      chunks_[index] = chunk;
+    });
+    drawn_ += count;
+    Chunk merged;
+    for (const Chunk& chunk : chunks_.first(done)) {
+      merged.coverage += chunk.coverage;
+      for (const Candidate& entry : chunk.shortlist.entries) merged.shortlist.offer(entry, scene_.sample_error());
+    }
+    for (const Candidate& candidate : merged.shortlist.entries) {
+      if (candidate.count == 0 || candidate.count < floor()) break;
+      // A sample whose pose was never looked into has not been tried.
+      if (!meter_.spend(work::kSplit + work::kPoint * scene_.pairs.size())) return {};
+      filter_loosely(scene_, candidate.pose, drawers_[0].set());
+      if (!modes_.knows(candidate.pose, drawers_[0].set())) modes_.challenge(candidate.pose, meter_);
+    }
+    return meter_.stopped() ? Coverage{} : merged.coverage;
+  }
+
+  const Scene& scene_;
+  Modes& modes_;
+  Meter& meter_;
+  std::uint32_t least_significant_;
+  Span<Drawer> drawers_;
+  Span<Chunk> chunks_;
+  List<Index> pool_;
+  std::uint32_t drawn_ = 0;
+};
+
+}  // namespace
+
+bool seed_modes(const Scene& scene, Modes& modes, std::uint32_t least_significant, bool eager, Arena arena,
+                Meter& meter) {
+  Seeder seeder(scene, modes, least_significant, arena, meter);
+  const bool thorough = seeder.search(eager);
+  seeder.complete();
+  return thorough;
+}
+
+}  // namespace graff::detail

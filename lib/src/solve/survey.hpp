@@ -1,0 +1,44 @@
+#pragma once
+
+#include "cost/residual.hpp"
+
+namespace graff::detail {
+
+struct FreeMotions {
+  int count = 0;
+  Matrix6 steps = Matrix6::Zero();       ///< The first `count` columns are unit steps; the rest are zero.
+  Matrix6 covariance = Matrix6::Zero();  ///< Of all the motion that is not free.
+};
+
+/// What some pairs tell about a pose, beside what their noise alone would seem to tell. Noise makes parallel lines
+/// look slightly skew, so information is real only where it is several times the latter.
+class Survey {
+ public:
+  Survey() = default;
+  Survey(const Pose& pose, bool planar);
+
+  void add(const Linearization& linear) { accumulate(linear, 1); }
+  void remove(const Linearization& linear) { accumulate(linear, -1); }
+
+  const Matrix6& information() const { return information_; }
+  const Vector6& gradient() const { return gradient_; }
+  int rows() const { return rows_; }
+
+  bool determined() const;
+  FreeMotions free_motions() const;
+
+ private:
+  void accumulate(const Linearization& linear, int sign);
+  /// The information without the motions that a planar problem lacks, and the least that counts as real.
+  std::pair<Matrix6, Matrix6> measured_and_floor() const;
+
+  Matrix6 information_ = Matrix6::Zero();
+  Matrix6 from_noise_ = Matrix6::Zero();
+  Vector6 gradient_ = Vector6::Zero();
+  Real distance_ = 0;
+  int count_ = 0;
+  int rows_ = 0;
+  bool planar_ = false;
+};
+
+}  // namespace graff::detail

@@ -1,0 +1,34 @@
+#include "search/rotation_search.hpp"
+#include "search/translation_search.hpp"
+#include "solve/methods.hpp"
+
+namespace graff::detail {
+
+Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Meter& meter) {
+  const auto size = static_cast<std::uint32_t>(scene.pairs.size());
+  if (!meter.reserve(modes.adoption_price())) return {size, false};
+  RotationConsensus consensus = search_rotation(scene.flats.data(), scene.units, {kTolerance, kTolerance - kResolution},
+                                                scene.domain, scene.queue_nodes, arena, meter);
+  const bool thorough = !meter.stopped();
+
+  // Pairs with a point have no direction to be judged by.
+  std::uint32_t undirected = 0;
+  for (const Index unit : scene.units) {
+    if (scene.flats[unit].guest().dim > 0) continue;
+    consensus.inliers.push_back(unit);
+    ++undirected;
+  }
+  // Both sides are centred, so the translation is short; but a camera stands back from its scene.
+  const Pose centre{consensus.rotation, Vector3(0, 0, scene.distance)};
+  const Real gap = static_cast<Real>(consensus.inliers.size()) * square(scene.position_deviation);
+  const TranslationMinimum minimum =
+      search_translation(scene.flats.data(), consensus.inliers, centre, 4 + scene.distance, gap, Real(0.25),
+                         scene.queue_nodes, arena, meter);
+
+  modes.adopt({consensus.rotation, minimum.translation},
+              meter.stopped() ? LmStop::kInterrupted : LmStop::kCostConverged);
+  meter.settle(modes.adoption_price(), modes.adoption_price());
+  return {scene.has_groups() ? size : std::min(size, consensus.upper_bound + undirected), thorough};
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "solve/modes.hpp"
+
+namespace graff::detail {
+
+/// Sets the status, pose, covariance, rivals and free directions of `result` from the modes, in the user's frames.
+/// Returns its work, which is at most verdict_price().
+Work judge(const Scene& scene, const Modes& modes, Arena arena, Result& result);
+
+Work verdict_price(std::size_t pairs);
+
+}  // namespace graff::detail
