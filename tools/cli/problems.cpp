@@ -6,7 +6,9 @@
 #include "graff/graff.hpp"
 #include "io/camera.hpp"
 #include "io/matches.hpp"
+#include "io/output.hpp"
 #include "io/pairing.hpp"
+#include "plot/plots.hpp"
 
 namespace graff::cli {
 namespace {
@@ -28,6 +30,7 @@ void warn_of_unpaired(const io::FeatureFile& target, const io::FeatureFile& sour
 
 ExitStatus solve_pairs(const std::string& target_path, const std::string& source_path, const SolverFlags& flags,
                        const std::optional<io::Motion>& start) {
+  flags.check_outputs({target_path, source_path});
   const io::FeatureFile source = io::read_features(source_path, flags.space(), kMaxPairs);
   const io::FeatureFile target = io::read_features(target_path, flags.space());
   const io::Pairing pairing = io::pair_rows(target, source);
@@ -56,11 +59,16 @@ ExitStatus solve_pairs(const std::string& target_path, const std::string& source
   for (std::size_t& inlier : solution.inliers) inlier = pairing.pairs[inlier].source;
   solution.pairs = pairs.size();
   solution.unpaired = pairing.unpaired;
+  if (!flags.plot.empty()) {
+    const plot::Caption caption{source.name + " onto " + target.name, summary(solution)};
+    io::write_file(flags.plot, plot::draw_registration(caption, target, source, solution.pose, solution.inliers));
+  }
   return report(solution, flags, {"target", "source"});
 }
 
 ExitStatus solve_image(const std::string& matches_path, const std::string& camera_argument, const SolverFlags& flags,
                        const std::optional<io::Motion>& start) {
+  flags.check_outputs({matches_path, camera_argument});
   const Camera camera = io::read_camera(camera_argument);
   const io::MatchFile file = io::read_matches(matches_path, kMaxPairs);
 
@@ -85,6 +93,10 @@ ExitStatus solve_image(const std::string& matches_path, const std::string& camer
     return Place{file.name, file.rows.at(index).line, side == Side::kTarget ? "in the image, " : "in the world, "};
   });
   solution.pairs = matches.size();
+  if (!flags.plot.empty()) {
+    io::write_file(flags.plot, plot::draw_projection({file.name, summary(solution)}, file, camera, solution.pose,
+                                                     solution.inliers));
+  }
   return report(solution, flags, {"camera", "world"});
 }
 

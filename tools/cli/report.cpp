@@ -85,6 +85,11 @@ void throw_if_refused(const Result& result, const std::string& file,
   }
 }
 
+std::string summary(const Solution& solution) {
+  return std::string(to_string(solution.result.status)) + ": " + std::to_string(solution.inliers.size()) + " of " +
+         std::to_string(solution.pairs) + " are inliers" + (solution.result.certified ? ", certified" : "");
+}
+
 ExitStatus report(const Solution& solution, const SolverFlags& flags, const FrameNames& frames) {
   const bool ok = solution.result.status == Status::kOk;
   if (!flags.output.empty() && ok) io::write_pose(flags.output, solution.pose);

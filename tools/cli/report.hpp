@@ -19,6 +19,9 @@ struct Place {
 void throw_if_refused(const Result& result, const std::string& file,
                       const std::function<Place(std::size_t index, Side side)>& locate);
 
+/// As "ok: 20 of 100 are inliers, certified".
+std::string summary(const Solution& solution);
+
 /// Saves the pose if --output asks, and prints the solution as text or JSON.
 ExitStatus report(const Solution& solution, const SolverFlags& flags, const FrameNames& frames);
 

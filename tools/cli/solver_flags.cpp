@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "io/output.hpp"
 #include "io/pose.hpp"
 #include "io/table.hpp"
 
@@ -32,6 +33,12 @@ void add_gravity_flags(const Command& command, SolverFlags& flags, const FrameNa
 
 }  // namespace
 
+void SolverFlags::check_outputs(const std::vector<std::string>& inputs) const {
+  io::check_output(output, inputs);
+  io::check_output(plot, inputs);
+  if (!plot.empty() && plot == output) throw io::Error(plot, "--output and --plot name the same file");
+}
+
 Origins SolverFlags::choose_origins(const io::FeatureFile& target, const io::FeatureFile& source) const {
   if (prior.empty()) return {choose_origin(target), choose_origin(source)};
   // The prior bounds where the source's origin lands, so that origin has to stay.
@@ -61,13 +68,20 @@ Capacity SolverFlags::capacity(std::size_t pairs) const {
   return {pairs, queue_nodes, static_cast<std::size_t>(options.limits.threads)};
 }
 
+void add_plot_flag(const Command& command, std::string& path, const std::string& help) {
+  command.parsed("--plot", "FILE.svg", help, [&path](const std::string& typed) {
+    if (io::extension(typed) != ".svg") throw io::Error("--plot", "pictures are SVG, so the name must end in .svg");
+    path = typed;
+  });
+}
+
 void add_common_flags(const Command& command, SolverFlags& flags, const std::string& noise_help) {
   command.number("--noise", "SIGMA", flags.noise, 1e-15, 1e15, noise_help);
 
   const Command output = command.group("Output");
   output.flag("--json", flags.json, "Print the whole result as JSON");
   output.text("--output", "FILE", flags.output, "Save the pose as a 4x4 matrix, if the status is ok");
-  output.text("--plot", "FILE.svg", flags.plot, "Draw the result");
+  add_plot_flag(output, flags.plot, "Draw the result");
 
   const Command limits = command.group("Time and memory");
   limits.integer("--budget", flags.options.limits.budget, 1, kLargest, "Stop after this many work units");

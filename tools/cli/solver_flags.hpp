@@ -30,6 +30,8 @@ struct SolverFlags {
   std::string plot;
 
   io::Space space() const { return options.planar ? io::Space::k2d : io::Space::k3d; }
+  /// Throws an io::Error if --output or --plot would overwrite an input or the other.
+  void check_outputs(const std::vector<std::string>& inputs) const;
   Origins choose_origins(const io::FeatureFile& target, const io::FeatureFile& source) const;
   Options to_options(const Origins& origins) const;
   Capacity capacity(std::size_t pairs) const;
@@ -45,6 +47,7 @@ struct FrameNames {
 void add_common_flags(const Command& command, SolverFlags& flags, const std::string& noise_help);
 /// --proof, --queue-nodes, the prior and gravity.
 void add_search_flags(const Command& command, SolverFlags& flags, const FrameNames& frames);
+void add_plot_flag(const Command& command, std::string& path, const std::string& help);
 void add_method_flag(const Command& command, SolverFlags& flags);
 void add_planar_flag(const Command& command, SolverFlags& flags);
 

@@ -1,7 +1,5 @@
 #include "io/features.hpp"
 
-#include <filesystem>
-
 #include "io/fields.hpp"
 #include "io/output.hpp"
 
@@ -41,8 +39,7 @@ FeatureRow parse_row(const TableReader& table, Space space) {
 
 FeatureFile read_features(const std::string& path, Space space, std::size_t max_rows) {
   std::ifstream input = open_input(path);
-  const bool obj = lower_case(std::filesystem::path(path).extension().string()) == ".obj";
-  return obj ? parse_obj(input, path, max_rows) : parse_features(input, path, space, max_rows);
+  return extension(path) == ".obj" ? parse_obj(input, path, max_rows) : parse_features(input, path, space, max_rows);
 }
 
 FeatureFile parse_features(std::istream& input, const std::string& name, Space space, std::size_t max_rows) {

@@ -7,6 +7,7 @@
 #include <system_error>
 
 #include "io/error.hpp"
+#include "io/fields.hpp"
 
 namespace graff::io {
 namespace {
@@ -41,5 +42,14 @@ void write_file(const std::string& path, std::string_view content) {
   code = fs::is_other(path, code) ? write_in_place(path, content) : write_and_rename(path, content);
   if (code) throw Error(path, "cannot write: " + code.message());
 }
+
+void check_output(const std::string& path, const std::vector<std::string>& inputs) {
+  for (const std::string& input : inputs) {
+    std::error_code absent;
+    if (fs::equivalent(path, input, absent)) throw Error(path, "this is an input, and would be overwritten");
+  }
+}
+
+std::string extension(const std::string& path) { return lower_case(fs::path(path).extension().string()); }
 
 }  // namespace graff::io
