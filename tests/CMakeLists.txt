@@ -6,7 +6,10 @@ if(NOT TARGET graff_simulate)
 endif()
 
 # The library under test keeps the build's flags. The tests' own code is mostly Eigen, which is slow to optimise.
-add_compile_options(-O1)
+add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
+  add_compile_options(-Wno-uninitialized -Wno-maybe-uninitialized)  # GCC 12's own AVX-512 header trips them.
+endif()
 
 if(Catch2_VERSION VERSION_LESS 3)  # Only a header, whose main() we compile.
   add_library(graff_test_main STATIC support/catch2_v2_main.cpp)
@@ -27,8 +30,11 @@ function(graff_add_test name)
   catch_discover_tests(test_${name} TEST_PREFIX "${name}: " PROPERTIES LABELS ${name} TIMEOUT 600)
 endfunction()
 
+# Two programs, so that two cores can compile them. Each further one would pay again for Eigen and Catch2.
+file(GLOB sources CONFIGURE_DEPENDS geometry/*.cpp cost/*.cpp optimize/*.cpp)
+graff_add_test(parts SOURCES ${sources} LIBRARIES graff_detail)
 file(GLOB sources CONFIGURE_DEPENDS search/*.cpp simulate/*.cpp solve/*.cpp)
-graff_add_test(solvers SOURCES ${sources} LIBRARIES graff_detail)
+graff_add_test(solvers SOURCES ${sources} support/allocations.cpp LIBRARIES graff_detail)
 
 if(GRAFF_TOOLS AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/tools/CMakeLists.txt)
   add_subdirectory(tools)

@@ -1,4 +1,5 @@
 add_subdirectory(io)
 add_subdirectory(plot)
+add_subdirectory(simulate)
 add_subdirectory(cli)
 add_subdirectory(fuzz)

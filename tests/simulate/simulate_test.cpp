@@ -2,23 +2,10 @@
 #include <array>
 #include <set>
 
-#include "cost/residual.hpp"
-#include "simulate/owned_problem.hpp"
-#include "support/catch.hpp"
+#include "support/reference.hpp"
 
 namespace graff::test {
 namespace {
-
-using simulate::OwnedProblem;
-
-detail::FlatPair claimed_flats(const simulate::Problem& problem, std::size_t i) {
-  const auto flat = [&](const Feature& f) { return detail::flat_of(f, {}, problem.noise * f.noise_scale); };
-  if (!problem.pairs.empty()) return {flat(problem.pairs[i].target), flat(problem.pairs[i].source)};
-  if (!problem.view.empty()) return {flat(problem.map[problem.claims[i].target]), flat(problem.view[i])};
-  const LineMatch& match = problem.matches[i];
-  return {detail::sight_plane(problem.camera, match.image, problem.noise),
-          detail::flat_of(Feature::line(match.world[0], match.world[1]), {}, 0)};
-}
 
 TEST_CASE("In every named scene the right claims fit the true pose and few of the wrong ones do") {
   for (const simulate::Scene& scene : simulate::scenes()) {
@@ -27,7 +14,7 @@ TEST_CASE("In every named scene the right claims fit the true pose and few of th
     REQUIRE(problem.claims.size() == scene.count);
     std::array<std::array<int, 2>, 2> count{};  // By whether it is right, then whether it fits
     for (std::size_t i = 0; i < scene.count; ++i) {
-      const bool fits = detail::squared_misfit(claimed_flats(problem, i), problem.target_from_source) < 36;
+      const bool fits = reference::squared_misfit(problem, i, reference::widened(problem.target_from_source)) < 36;
       ++count[problem.claims[i].right ? 1 : 0][fits ? 1 : 0];
     }
     CHECK(count[0][0] + count[0][1] == std::lround(scene.outlier_share * static_cast<Real>(scene.count)));
@@ -57,7 +44,7 @@ TEST_CASE("A mixed scene has every pairing in either order") {
 TEST_CASE("A scene is refused when its storage is short or its recipe is impossible") {
   std::array<simulate::Claim, 60> claims;
   std::array<Pair, 60> pairs;
-  simulate::Scene scene = simulate::find_scene("planar-lines-50").value();
+  simulate::Scene scene = scene_named("planar-lines-50");
   CHECK(simulate::generate(scene, 0, {claims, pairs, {}, {}, {}}));
   CHECK_FALSE(simulate::generate(scene, 0, {claims, {pairs.data(), 59}, {}, {}, {}}));
   scene.source_kind = Kind::kPlane;

@@ -6,7 +6,7 @@
 // zero at the true pose, and noise in the measured points gives it the covariance
 //   S = diag(both centres' variance, the guest's tilt variances) + sum_k w_k z_k z_k^T,   z_k = G^T h_k,
 // where h_k are the host's axes and w_k their tilt variances. The pair's chi-square is sum_n r^T S^-1 r. In PnL that
-// is the squared pixel offset of the projected line at the two end points, over the pixel variance.
+// is, to first order, the squared pixel offset of the projected line at the two end points, over the pixel variance.
 
 #include <array>
 

@@ -1,0 +1,158 @@
+#include "cost/residual.hpp"
+
+#include "support/flats.hpp"
+#include "support/reference.hpp"
+
+namespace graff::test {
+namespace {
+
+/// Calls check(problem, index, pose) on every pairing, with uneven features and noise, at a pose `off` the truth.
+template <class Check>
+void for_each_pairing(bool noisy, Real off, Check check) {
+  Random random(1);
+  for (const char* name : {"mixed-0", "pnl-0"}) {
+    Scene scene = scene_named(name, 120, 0);
+    const Real noise = 4 * scene.noise;
+    scene.noise = noisy ? noise : 0;
+    OwnedProblem problem(scene, 1);
+    problem.noise = noise;
+    problem.camera.skew = noisy ? 2 : 0;
+    for (Pair& pair : problem.pairs) {
+      for (Feature* feature : {&pair.target, &pair.source}) {
+        feature->noise_scale = random.uniform(Real(0.5), 2);
+        feature->points[1] += random.uniform(0, 2) * (feature->points[1] - feature->points[0]);
+      }
+      if (random.chance(Real(0.3))) (random.chance(Real(0.5)) ? pair.target : pair.source).noise_scale = 0;
+    }
+    for (std::size_t i = 0; i < scene.count; ++i) {
+      CAPTURE(name, i);
+      check(problem, i, retract(problem.target_from_source, random_step(random, off)));
+    }
+  }
+}
+
+/// Residuals are differences of coordinates some hundred times their size.
+constexpr double kMisfitError = std::is_same_v<Real, float> ? 2e-3 : 1e-6;
+
+TEST_CASE("The misfit is the chi-square of the measured points") {
+  for (const Real off : {Real(0), Real(0.01), Real(0.1)}) {
+    for_each_pairing(true, off, [](const simulate::Problem& problem, std::size_t i, const Pose& pose) {
+      const double expected = reference::squared_misfit(problem, i, reference::widened(pose));
+      const Real misfit = detail::squared_misfit(flats_of(problem, i), pose);
+      if (std::isinf(expected)) {
+        CHECK(misfit == detail::kUnseen);
+      } else {
+        CHECK(misfit == Approx(expected).epsilon(kMisfitError).margin(kMisfitError));
+      }
+    });
+  }
+}
+
+TEST_CASE("In PnL the misfit is to first order the squared pixel distance of the end points from the line") {
+  const OwnedProblem problem("pnl-0", 5);
+  const Pose& pose = problem.target_from_source;
+  for (std::size_t i = 0; i < problem.matches.size(); ++i) {
+    const LineMatch& match = problem.matches[i];
+    if ((match.image[1] - match.image[0]).norm() < 100) continue;  // Where noise turns the segment noticeably.
+    const Vector2 start = problem.camera.project(pose * match.world[0]);
+    const Vector2 across = (problem.camera.project(pose * match.world[1]) - start).unitOrthogonal();
+    const Vector2 distances(across.dot(match.image[0] - start), across.dot(match.image[1] - start));
+    CHECK(detail::squared_misfit(flats_of(problem, i), pose) == Approx(distances.squaredNorm()).epsilon(0.02));
+  }
+}
+
+TEST_CASE("At the true pose the misfit has one degree of freedom for each constraint") {
+  for (const char* name : {"mixed-0", "planar-mixed-50", "pnl-0"}) {
+    CAPTURE(name);
+    const OwnedProblem problem(scene_named(name, 3000, 0), 2);
+    double sum = 0;
+    double freedoms = 0;
+    for (const detail::FlatPair& pair : flats_of(problem)) {
+      sum += detail::squared_misfit(pair, problem.target_from_source);
+      freedoms += detail::constraints_of(pair, problem.planar).total();
+    }
+    CHECK(std::abs(sum - freedoms) < 4 * std::sqrt(2 * freedoms));
+  }
+}
+
+TEST_CASE("The misfit's gradient matches finite differences under each loss") {
+  for (const Loss loss : {Loss::kSquared, Loss::kHuber, Loss::kCauchy}) {
+    for_each_pairing(true, Real(0.02), [&](const simulate::Problem& problem, std::size_t i, const Pose& pose) {
+      const auto cost = [&](const reference::Motion& at) {
+        const double x = reference::squared_misfit(problem, i, at);
+        if (loss == Loss::kCauchy) return 9 * std::log1p(x / 9);
+        return loss == Loss::kHuber && x > 9 ? 6 * std::sqrt(x) - 9 : x;
+      };
+      if (std::isinf(cost(reference::widened(pose)))) return;
+      NormalEquations equations;
+      detail::add_misfit(flats_of(problem, i), pose, loss, 9, equations);
+      CHECK(equations.cost == Approx(cost(reference::widened(pose))).epsilon(kMisfitError).margin(kMisfitError));
+      const reference::Step expected = reference::gradient(pose, cost);
+      CHECK((2 * equations.gradient.cast<double>() - expected).norm() < kMisfitError * (1 + expected.norm()));
+    });
+  }
+}
+
+TEST_CASE("The information is the misfit's curvature at an exact fit") {
+  Random random(3);
+  for_each_pairing(false, 0, [&](const simulate::Problem& problem, std::size_t i, const Pose& pose) {
+    NormalEquations equations;
+    detail::add_misfit(flats_of(problem, i), pose, Loss::kSquared, 0, equations);
+    const Vector6 step = random_step(random, 1);
+    const double expected = reference::curvature(pose, step.cast<double>(), [&](const reference::Motion& at) {
+      return reference::squared_misfit(problem, i, at);
+    });
+    CHECK(2 * step.dot(equations.information * step) == Approx(expected).epsilon(2e-3));
+    const Matrix6 linearized = detail::linearize(flats_of(problem, i), pose).information();
+    CHECK((linearized - equations.information).norm() < 1e-3 * linearized.norm());
+  });
+}
+
+TEST_CASE("The unweighted distance's gradient matches finite differences") {
+  for_each_pairing(true, 1, [](const simulate::Problem& problem, std::size_t i, const Pose& pose) {
+    const auto equations_at = [&](const Pose& at) {
+      NormalEquations equations;
+      detail::add_distance(flats_of(problem, i), at, equations);
+      return equations;
+    };
+    const NormalEquations equations = equations_at(pose);
+    const Real h = std::cbrt(kRoundoff<>);
+    for (int k = 0; k < 6; ++k) {
+      const Vector6 step = h * Vector6::Unit(k);
+      const Real slope = (equations_at(retract(pose, step)).cost - equations_at(retract(pose, -step)).cost) / (2 * h);
+      CHECK(std::abs(2 * equations.gradient[k] - slope) < 100 * h * h);  // Lever arms are up to about 10.
+    }
+  });
+}
+
+TEST_CASE("Parallel lines do not come to agree by sliding far apart") {
+  const Pair pair{Feature::line({0, 0, 0}, {1, 0, 0}), Feature::line({1000, 1, 0}, {1001, 1, 0})};
+  const Real noise = Real(0.01);
+  const detail::FlatPair flats{detail::flat_of(pair.target, {}, noise), detail::flat_of(pair.source, {}, noise)};
+  CHECK(detail::squared_misfit(flats, {}) > 100);
+  CHECK(detail::squared_misfit(flats, {}) == Approx(reference::squared_misfit(pair, {}, noise)));
+
+  NormalEquations equations;
+  detail::add_misfit(flats, {}, Loss::kSquared, 0, equations);
+  const reference::Step expected =
+      reference::gradient({}, [&](const reference::Motion& at) { return reference::squared_misfit(pair, at, noise); });
+  CHECK((2 * equations.gradient.cast<double>() - expected).norm() < kMisfitError * expected.norm());
+}
+
+TEST_CASE("The mirror image of a chessboard behind the camera is unseen") {
+  const OwnedProblem problem("pnl-chessboard", 4);
+  const auto seen = [&](std::size_t i, int end) { return problem.target_from_source * problem.matches[i].world[end]; };
+  const Vector3 normal = (seen(0, 1) - seen(0, 0)).cross(seen(4, 1) - seen(4, 0)).normalized();
+  // On the board's plane this rotation and shift act as x -> -x, which keeps every line in its sight plane.
+  const Pose mirror{2 * normal * normal.transpose() - Matrix3::Identity(), -2 * normal.dot(seen(0, 0)) * normal};
+  const Pose behind = mirror * problem.target_from_source;
+  for (const detail::FlatPair& pair : flats_of(problem)) {
+    CHECK(detail::squared_misfit(pair, problem.target_from_source) < 25);
+    const detail::Marginals marginals = detail::marginals(pair, behind);
+    CHECK(marginals.position < 25 * marginals.position_variance);
+    CHECK(detail::squared_misfit(pair, behind) == detail::kUnseen);
+  }
+}
+
+}  // namespace
+}  // namespace graff::test

@@ -1,0 +1,157 @@
+#include "search/kernel.hpp"
+
+#include "cost/residual.hpp"
+#include "support/cells.hpp"
+#include "support/flats.hpp"
+
+namespace graff::test {
+namespace {
+
+using detail::kChildren;
+using detail::Mask;
+
+constexpr float kKernelTolerance = 4;
+
+/// Pairs of every kind, of which each is only just an inlier at `pose`. The source's radius is about 1.
+std::vector<detail::FlatPair> barely_inliers(const Pose& pose, std::uint32_t seed) {
+  Random random(seed);
+  std::vector<detail::FlatPair> pairs;
+  for (const char* name : {"mixed-0", "pnl-0"}) {
+    Scene scene = scene_named(name, 27, 0);
+    scene.noise *= std::pow(Real(10), random.uniform(0, Real(1.3)));
+    const OwnedProblem problem(scene, seed);
+    for (Pair& pair : problem.pairs) {
+      pair.target.points[1] += random.uniform(Real(-0.8), 2) * (pair.target.points[1] - pair.target.points[0]);
+      pair.source.points[1] += random.uniform(Real(-0.8), 2) * (pair.source.points[1] - pair.source.points[0]);
+    }
+    for (detail::FlatPair pair : flats_of(problem)) {
+      pair.source = detail::moved(problem.target_from_source, pair.source);
+      pair = in_units_of(5, pair);
+      // A camera must stay at the target's origin.
+      if (!pair.target.is_sight) {
+        pair.target.centre += pose.translation;
+        pair.source.centre += pose.translation;
+      }
+      pair.source = detail::moved(pose.inverse(), pair.source);
+      const Real misfit = detail::squared_misfit(pair, pose);
+      if (misfit == detail::kUnseen || misfit < Real(0.01)) continue;
+      for (detail::Flat* flat : {&pair.target, &pair.source}) {
+        flat->centre_variance *= misfit / Real(15.99);
+        flat->tilt_variance *= misfit / Real(15.99);
+      }
+      pairs.push_back(pair);
+    }
+  }
+  return pairs;
+}
+
+std::array<detail::TranslationBall, kChildren> child_translations(const Cell& cell) {
+  std::array<detail::TranslationBall, kChildren> balls;
+  for (int k = 0; k < kChildren; ++k) balls[k] = detail::translations_of(cell.child(k));
+  return balls;
+}
+
+TEST_CASE("The kernels keep every pair that is an inlier at some pose of a cell") {
+  Random random(1);
+  for (std::uint32_t trial = 0; trial < trials(600); ++trial) {
+    const Cell turns = random_cell(random, static_cast<int>(random.below(detail::kMaxDepth)));
+    const Cell shifts = random_cell(random, static_cast<int>(random.below(detail::kMaxDepth)));
+    const int child = static_cast<int>(trial % kChildren);
+    const Pose pose{rotation_in(turns.child(child), random), translation_in(shifts.child(child), random)};
+    const std::vector<detail::FlatPair> pairs = barely_inliers(pose, trial);
+    const Tabled tabled(pairs);
+    const detail::Table& table = tabled.table;
+    const detail::RotationBall ball = detail::rotations_of(turns.child(child));
+    std::vector<Mask> sets(kChildren * table.blocks());
+    CAPTURE(trial, +turns.depth, +shifts.depth, +shifts.face);
+
+    CHECK(filter(table.directions.data(), table.all, child_rotations(turns), kKernelTolerance, sets.data())[child] ==
+          pairs.size());
+    CHECK(filter(table, table.all, ball, child_translations(shifts), kKernelTolerance, sets.data())[child] ==
+          pairs.size());
+    std::vector<Mask> set(table.all.begin(), table.all.end());
+    CHECK(filter_by_pose(table, detail::ball_around(pose.rotation, 0), detail::ball_around(pose.translation, 0),
+                         kKernelTolerance, set) == pairs.size());
+  }
+}
+
+TEST_CASE("In a small cell each kernel drops most wrong pairs") {
+  for (const char* name : {"lines-50", "planes-80", "planes-on-lines-50", "pnl-50"}) {
+    CAPTURE(name);
+    const OwnedProblem problem(scene_named(name, 200, 1), 2);
+    const Tabled tabled(flats_of(problem));
+    const detail::Table& table = tabled.table;
+    const auto turns = detail::ball_around(problem.target_from_source.rotation, Real(1e-3));
+    const auto shifts = detail::ball_around(problem.target_from_source.translation, Real(1e-3));
+    std::vector<Mask> set(table.blocks());
+    CHECK(filter(table.directions.data(), table.all, turns, kKernelTolerance, set.data()) < 30);
+    CHECK(filter(table, table.all, turns, shifts, kKernelTolerance, set.data()) < 30);
+  }
+}
+
+/// The sets and counts of both kernels at one width, for a random part of some pairs, near where they fit.
+template <int Width>
+std::vector<std::uint32_t> kernel_outputs(std::uint32_t seed) {
+  Random random(seed);
+  const Cell turns = random_cell(random, static_cast<int>(2 + random.below(6)));
+  const Cell shifts = random_cell(random, static_cast<int>(2 + random.below(6)));
+  const Tabled tabled(barely_inliers({rotation_in(turns, random), translation_in(shifts, random)}, seed));
+  const detail::Table& table = tabled.table;
+  std::vector<Mask> parent(table.all.begin(), table.all.end());
+  for (Mask& mask : parent) mask &= static_cast<Mask>(seed % 2 == 0 ? random.next() : ~0U);
+
+  std::vector<std::uint32_t> outputs;
+  std::vector<Mask> sets(kChildren * parent.size());
+  const auto record = [&](const detail::Counts<kChildren>& counts) {
+    for (std::size_t k = 0; k < kChildren; ++k)
+      CHECK(counts[k] == detail::count({&sets[k * parent.size()], parent.size()}));
+    outputs.insert(outputs.end(), sets.begin(), sets.end());
+  };
+  record(detail::filter_by_direction<kChildren, Width>(table.directions.data(), parent, child_rotations(turns), 2,
+                                                       sets.data()));
+  record(detail::filter_by_position<kChildren, Width>(table, parent, rotations_of(turns), child_translations(shifts), 2,
+                                                      sets.data()));
+  return outputs;
+}
+
+template <int Width>
+void check_against_scalar(std::uint32_t seed, const std::vector<std::uint32_t>& scalar) {
+  if constexpr (Width <= port::kWidestLanes) {
+    CAPTURE(Width, seed);
+    CHECK(kernel_outputs<Width>(seed) == scalar);
+  }
+}
+
+TEST_CASE("Every vector width keeps the same pairs as the scalar path") {
+  for (std::uint32_t seed = 0; seed < trials(60); ++seed) {
+    const std::vector<std::uint32_t> scalar = kernel_outputs<1>(seed);
+    check_against_scalar<4>(seed, scalar);
+    check_against_scalar<8>(seed, scalar);
+    check_against_scalar<16>(seed, scalar);
+  }
+}
+
+TEST_CASE("Packing a set of pairs keeps their rows and their order") {
+  Random random(4);
+  const Tabled tabled(flats_of(OwnedProblem("lines-0", 4)));
+  const detail::Table& table = tabled.table;
+  for (int trial = 0; trial < 50; ++trial) {
+    std::vector<Mask> members(table.all.begin(), table.all.end());
+    for (Mask& mask : members) mask &= static_cast<Mask>(trial % 5 == 0 ? ~0U : random.next());
+    // No larger than it must be, so that a sanitizer sees any write past the end.
+    std::vector<detail::DirectionBlock> packed(detail::blocks_for(detail::count(members)));
+    REQUIRE(append_members(table.directions.data(), members, packed.data(), 0) == detail::count(members));
+    std::size_t slot = 0;
+    bool same = true;
+    detail::for_each_member(members, [&](detail::Index i) {
+      for (int row = 0; row < detail::DirectionBlock::kRows; ++row) {
+        same = same && packed[slot / 16].rows[row][slot % 16] == table.directions[i / 16].rows[row][i % 16];
+      }
+      ++slot;
+    });
+    CHECK(same);
+  }
+}
+
+}  // namespace
+}  // namespace graff::test

@@ -1,0 +1,105 @@
+#include "search/pose_search.hpp"
+
+#include "support/near_miss.hpp"
+#include "support/reference.hpp"
+
+namespace graff::test {
+namespace {
+
+/// Never improves, so that the bound alone has to account for any better pose.
+class StubbornIncumbent final : public detail::Incumbent {
+ public:
+  StubbornIncumbent(const detail::Problem& problem, const Pose& pose) : masks_(problem.table.blocks()) {
+    best_.pose = pose;
+    best_.inliers = masks_;
+    NormalEquations equations;
+    for (std::size_t i = 0; i < problem.pairs.size(); ++i) {
+      if (detail::squared_misfit(problem.pairs[i], pose) > 25) continue;
+      detail::insert(masks_, i);
+      detail::add_misfit(problem.pairs[i], pose, Loss::kSquared, 0, equations);
+      ++best_.count;
+    }
+    best_.misfit = equations.cost;
+    best_.information = equations.information;
+  }
+
+  const detail::Consensus& best() const override { return best_; }
+  void challenge(const Pose& /*pose*/, detail::Meter& /*meter*/) override {}
+
+ private:
+  std::vector<detail::Mask> masks_;
+  detail::Consensus best_;
+};
+
+struct Proved {
+  std::uint32_t incumbent_count;
+  std::uint32_t upper_bound;
+  Stop stop;
+};
+
+Proved prove(const simulate::Problem& scene, Pose incumbent_pose, detail::Work budget) {
+  const Real unit = scene.pairs.empty() ? 2 : 5;  // About the source's radius
+  std::vector<detail::FlatPair> pairs = flats_of(scene);
+  for (detail::FlatPair& pair : pairs) pair = in_units_of(unit, pair);
+  incumbent_pose.translation /= unit;
+  const Tabled tabled(pairs);
+  const detail::Problem problem{pairs, tabled.table, {}, Real(0.007), Real(0.002), 64, 1};
+  StubbornIncumbent incumbent(problem, incumbent_pose);
+  detail::Meter meter({budget});
+  const std::uint32_t bound = search_poses(problem, incumbent, {4, 0, 1000}, tabled.arena, meter);
+  CHECK(meter.used() <= budget);
+  return {incumbent.best().count, bound, meter.stop()};
+}
+
+TEST_CASE("The pose search's bound covers a better pose that hides beside the incumbent") {
+  std::uint32_t beaten = 0;
+  std::uint32_t finished = 0;
+  std::uint32_t total = 0;
+  for (const char* name : {"lines-0", "planes-0", "planes-on-lines-50", "lines-on-planes-50", "mixed-0", "pnl-0"}) {
+    for (std::uint32_t seed = 0; seed < trials(12); ++seed, ++total) {
+      Random random(seed);
+      const std::size_t lost = seed % 3;
+      const OwnedProblem problem(scene_named(name, 14 + random.below(20), 0), seed);
+      const Pose witness = plant_witness(problem, lost + 1, lost, random);
+      const std::size_t count = reference::inliers(problem, witness, 4).size();
+      const Proved proved = prove(problem, problem.target_from_source, 3'000'000);
+      CAPTURE(name, seed, proved.incumbent_count);
+      CHECK(proved.upper_bound >= count);
+      beaten += count > proved.incumbent_count ? 1 : 0;
+      finished += proved.stop == Stop::kFinished ? 1 : 0;
+    }
+  }
+  // Otherwise the bounds above were not put to the test.
+  CHECK(2 * beaten > total);
+  CHECK(2 * finished > total);
+}
+
+TEST_CASE("The pose search's bound covers a better pose far from the incumbent however it ends") {
+  for (const char* name : {"lines-0", "lines-manhattan-0", "planes-0", "mixed-0", "pnl-0"}) {
+    for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
+      Random random(seed);
+      const OwnedProblem problem(scene_named(name, 25, 0), seed);
+      Pose decoy = random.pose(1) * problem.target_from_source;
+      if (seed % 2 == 0 || problem.pairs.empty()) decoy.rotation = problem.target_from_source.rotation;
+      for (std::size_t i = 0; i < 12; ++i) retarget(problem, i, problem.target_from_source, decoy);
+      const std::size_t count = reference::inliers(problem, problem.target_from_source, 4).size();
+      for (detail::Work budget = 1; budget < 5'000'000; budget *= 4) {
+        CAPTURE(name, seed, budget);
+        CHECK(prove(problem, decoy, budget).upper_bound >= count);
+      }
+    }
+  }
+}
+
+TEST_CASE("The pose search proves the true pose to be the best") {
+  for (const char* name : {"lines-80", "planes-80", "pnl-50"}) {
+    CAPTURE(name);
+    const OwnedProblem problem(name, 1);
+    const Proved proved = prove(problem, problem.target_from_source, 50'000'000);
+    CHECK(proved.stop == Stop::kFinished);
+    CHECK(proved.upper_bound == proved.incumbent_count);
+  }
+}
+
+}  // namespace
+}  // namespace graff::test
