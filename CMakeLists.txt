@@ -5,6 +5,8 @@ option(GRAFF_FLOAT "Compute in float instead of double" OFF)
 option(GRAFF_OPENMP "Use OpenMP, where the compiler has it" ON)
 option(GRAFF_TOOLS "Build the graff program and the other host tools" ${PROJECT_IS_TOP_LEVEL})
 option(GRAFF_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(GRAFF_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(GRAFF_FUZZ "Build the parsers' fuzzer, as tools/fuzz/run does" OFF)
 option(GRAFF_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -21,6 +23,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${GRAFF_WERROR}>:
 
 add_subdirectory(lib)
 add_subdirectory(port)
+if(GRAFF_INSTALL)
+  include(lib/cmake/install.cmake)
+endif()
 if(GRAFF_TOOLS)
   add_subdirectory(tools)
 endif()

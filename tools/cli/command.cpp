@@ -41,6 +41,9 @@ ExitStatus parse_and_run(CLI::App& app, int argc, const char* const* argv) {
     app.exit(request);
     return kExitOk;
   } catch (const CLI::ParseError& error) {
+    if (app.get_subcommands().empty() && argc > 1 && argv[1][0] != '-') {
+      throw io::Error(io::excerpt(argv[1]) + " is not a command\nSee \"graff --help\".");
+    }
     const std::string command = app.get_subcommands().empty() ? "" : ' ' + app.get_subcommands()[0]->get_name();
     throw io::Error(std::string(error.what()) + "\nSee \"graff" + command + " --help\".");
   }

@@ -24,9 +24,8 @@ Camera to_camera(std::vector<double> v, const std::string& name) {
   if (!std::all_of(v.begin(), v.end(), [](double value) { return std::abs(value) <= 1e15; })) {
     throw Error(name, "a number of the camera is beyond 1e15");
   }
-  const Camera camera{Real(v[0]), Real(v[1]), Real(v[2]), Real(v[3]), Real(v[4])};
-  if (camera.fx <= 0 || camera.fy <= 0) throw Error(name, "the focal lengths must be above 0");
-  return camera;
+  if (std::min(v[0], v[1]) < 1e-6) throw Error(name, "the focal lengths must be positive, and at least 1e-6");
+  return {Real(v[0]), Real(v[1]), Real(v[2]), Real(v[3]), Real(v[4])};
 }
 
 }  // namespace

@@ -31,11 +31,16 @@ std::vector<std::string_view> split_at(std::string_view line, char separator) {
   return fields;
 }
 
-/// In "1,5 2,5 3" they are decimal; in "1, 5, 2" and "1,5,2" they part the fields.
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// In "1,5 2,5 3" they are decimal; in "1, 5, 2", "1,5,2" and "x (m),y (m)" they part the fields.
 bool commas_separate(const std::vector<std::string_view>& words) {
   return std::any_of(words.begin(), words.end(), [&](std::string_view word) {
-    const auto commas = std::count(word.begin(), word.end(), ',');
-    return commas > (words.size() == 1 ? 0 : 1) || word.front() == ',' || word.back() == ',';
+    const std::size_t comma = word.find(',');
+    if (comma == std::string_view::npos) return false;
+    const bool within_number =
+        comma > 0 && comma + 1 < word.size() && is_digit(word[comma - 1]) && is_digit(word[comma + 1]);
+    return !within_number || words.size() == 1 || word.rfind(',') != comma;
   });
 }
 

@@ -29,14 +29,19 @@ std::size_t comment_start(std::string_view line) {
   return line.size();
 }
 
-/// A title or header is mostly words. A row with one mistyped number is not, and must not be skipped as one.
+/// A title or header is mostly words. A row with a mistyped or missing number must not be skipped as one.
 bool is_title(const std::vector<std::string_view>& fields) {
   int numbers = 0;
   int words = 0;
   for (const std::string_view field : fields) {
-    for (const std::string_view word : split_words(field)) ++(parse_number(word) ? numbers : words);
+    for (const std::string_view word : split_words(field)) {
+      const bool missing = word == "NA" || word == "N/A" || word == "None" || word == "null" || word[0] == '#';
+      ++(missing || parse_number(word) || (fields.size() > 2 && starts_like_number(word)) ? numbers : words);
+    }
   }
-  return numbers < words || (numbers == words && !starts_like_number(fields[0]));
+  // "Survey of 3 4 2024" is a title, and "P1 3 4 2024" a row with a label.
+  if (!starts_like_number(fields[0])) return words >= 2 ? 2 * words >= numbers : words >= numbers;
+  return words > numbers;
 }
 
 /// "X_1 (m)" gives "x1".
@@ -66,15 +71,17 @@ bool TableReader::next() {
     const std::string_view text = lines_.text();
     const std::size_t comment = comment_start(text);
     check_version(text.substr(comment));
-    Fields fields = split_fields(text.substr(0, comment));
+    const Fields fields = split_fields(text.substr(0, comment));
+    if (rows_ == 0 && comment == 0 && !text.empty()) read_header(split_fields(text.substr(1)), true);
     if (fields.empty()) continue;
 
     if (rows_ == 0 && is_title(fields)) {
-      read_header(fields);
+      read_header(fields, false);
     } else if (rows_ == 0 && !count_ && fields.size() == 1) {
       read_count(fields[0]);
     } else {
-      read_row(std::move(fields));
+      check_two_commas(text.substr(0, comment), fields);
+      read_row(fields);
       check_row();
       return true;
     }
@@ -101,10 +108,11 @@ void TableReader::check_version(std::string_view comment) const {
   }
 }
 
-void TableReader::read_header(const Fields& fields) {
+void TableReader::read_header(const Fields& fields, bool in_comment) {
   std::vector<std::string> keys;
-  for (const std::string_view field : fields) keys.push_back('|' + column_key(field) + '|');
-
+  for (const std::string_view field : fields) {
+    if (field.substr(0, 1) != "(") keys.push_back('|' + column_key(field) + '|');  // not a unit on its own
+  }
   std::vector<std::size_t> named;
   for (const std::string_view names : split_words(format_.columns)) {
     const std::string aliases = '|' + std::string(names) + '|';
@@ -112,19 +120,26 @@ void TableReader::read_header(const Fields& fields) {
     const auto found = std::find_if(keys.begin(), keys.end(), match);
     if (found != keys.end()) named.push_back(found - keys.begin());
   }
+  if (keys.size() < 2) return;
 
   // pandas and R put row numbers in a first column with no name.
-  const std::size_t first = fields[0].empty() ? 1 : 0;
-  const bool all_named = named.size() == fields.size() - first;
-  const bool id_first = first == 0 && fields.size() > 2 && keys[0] == "|id|" && !named.empty() && named.back() == 0;
-  if (!all_named) {
-    if (!id_first) return;
+  const std::size_t first = keys[0] == "||" ? 1 : 0;
+  const bool in_order = std::is_sorted(named.begin(), named.end());
+  if (named.size() == keys.size() - first) {
+    if (first == 0 && in_order) return;
+  } else if (in_comment) {
+    return;
+  } else if (keys.size() > 2 && keys[0] == "|id|" && !named.empty() && named.back() == 0 &&
+             std::is_sorted(named.begin(), named.end() - 1)) {
     named.clear();
-    for (std::size_t i = 1; i <= fields.size(); ++i) named.push_back(i % fields.size());
+    for (std::size_t i = 1; i <= keys.size(); ++i) named.push_back(i % keys.size());
+  } else if (in_order) {
+    return;
+  } else {
+    throw error("the header has columns in an unusual order, and names that are not among \"" + format_.columns + '"');
   }
-  if (named.size() < 2 || (first == 0 && std::is_sorted(named.begin(), named.end()))) return;
   field_of_value_ = named;
-  header_width_ = fields.size();
+  header_width_ = keys.size();
   header_line_ = line();
 }
 
@@ -138,7 +153,15 @@ void TableReader::read_count(std::string_view field) {
   }
 }
 
-void TableReader::read_row(Fields fields) {
+void TableReader::check_two_commas(std::string_view text, const Fields& fields) const {
+  const auto has_comma = [](std::string_view field) { return field.find(',') != std::string_view::npos; };
+  if (fields.size() == 2 && has_comma(fields[0]) && has_comma(fields[1]) &&
+      text.find_first_of(";\t\"") == std::string_view::npos) {
+    throw error(excerpt(text) + " could be 2 numbers or 4; part the values in one way only");
+  }
+}
+
+void TableReader::read_row(const Fields& fields) {
   row_.clear();
   if (field_of_value_.empty()) {
     // A table may start in any column of a spreadsheet, if all its rows do.

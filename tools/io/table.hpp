@@ -40,9 +40,10 @@ class TableReader {
   using Fields = std::vector<std::string_view>;
 
   void check_version(std::string_view comment) const;
-  void read_header(const Fields& fields);
+  void read_header(const Fields& fields, bool in_comment);
   void read_count(std::string_view field);
-  void read_row(Fields fields);
+  void check_two_commas(std::string_view text, const Fields& fields) const;
+  void read_row(const Fields& fields);
   double read_number(std::string_view field, std::size_t column);
   void check_row();
 

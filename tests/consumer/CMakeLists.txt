@@ -1,0 +1,42 @@
+# A project of a user's. The script "check" copies it out of the checkout and builds it.
+cmake_minimum_required(VERSION 3.22)
+project(consumer LANGUAGES CXX)
+
+function(describe_settings result)
+  get_directory_property(options COMPILE_OPTIONS)
+  get_directory_property(definitions COMPILE_DEFINITIONS)
+  set(${result} "${options}|${definitions}|${CMAKE_CXX_FLAGS}|${CMAKE_BUILD_TYPE}|${CMAKE_CXX_STANDARD}" PARENT_SCOPE)
+endfunction()
+
+describe_settings(before)
+if(GRAFF_URL)
+  include(FetchContent)
+  FetchContent_Declare(graff GIT_REPOSITORY ${GRAFF_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(graff)
+elseif(GRAFF_FOLDER)
+  add_subdirectory(${GRAFF_FOLDER} graff)
+else()
+  find_package(graff 0.1 REQUIRED)
+endif()
+describe_settings(after)
+
+if(NOT before STREQUAL after)
+  message(FATAL_ERROR "graff changed our settings from ${before} to ${after}")
+endif()
+get_target_property(imposed graff::graff INTERFACE_COMPILE_OPTIONS)
+if(imposed)
+  message(FATAL_ERROR "graff::graff imposes the flags ${imposed}")
+endif()
+if(graff_SOURCE_DIR)
+  get_directory_property(folders DIRECTORY ${graff_SOURCE_DIR} SUBDIRECTORIES)
+  if(folders MATCHES "/(tools|tests)(;|$)")
+    message(FATAL_ERROR "graff added its tools or tests: ${folders}")
+  endif()
+endif()
+
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE graff::graff)
+
+# As a ROS component or a Python module would link it.
+add_library(plugin SHARED main.cpp)
+target_link_libraries(plugin PRIVATE graff::graff)
