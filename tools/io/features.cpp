@@ -6,7 +6,7 @@
 namespace graff::io {
 namespace {
 
-constexpr const char* kFormat = "features";
+constexpr const char* kFeaturesFormat = "features";
 
 FeatureRow parse_row(const TableReader& table, Space space) {
   const std::vector<double>& values = table.row();
@@ -44,7 +44,8 @@ FeatureFile read_features(const std::string& path, Space space, std::size_t max_
 
 FeatureFile parse_features(std::istream& input, const std::string& name, Space space, std::size_t max_rows) {
   FeatureFile file{name, {}, false};
-  for (TableReader table(input, name, {kFormat, "x1|x y1|y z1|z x2 y2 z2 x3 y3 z3 id", max_rows}); table.next();) {
+  for (TableReader table(input, name, {kFeaturesFormat, "x1|x y1|y z1|z x2 y2 z2 x3 y3 z3 id", max_rows});
+       table.next();) {
     file.rows.push_back(parse_row(table, space));
     const bool has_id = table.row().size() % static_cast<std::size_t>(space) == 1;
     if (file.rows.size() == 1) file.has_ids = has_id;
@@ -58,7 +59,7 @@ FeatureFile parse_features(std::istream& input, const std::string& name, Space s
 }
 
 std::string format_features(const FeatureFile& file) {
-  std::string text = version_comment(kFormat) + std::to_string(file.rows.size()) + '\n';
+  std::string text = version_comment(kFeaturesFormat) + std::to_string(file.rows.size()) + '\n';
   for (const FeatureRow& row : file.rows) {
     std::vector<double> values;
     for (int i = 0; i < row.point_count(); ++i) values.insert(values.end(), row.points[i].begin(), row.points[i].end());

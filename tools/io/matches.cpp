@@ -6,7 +6,7 @@
 namespace graff::io {
 namespace {
 
-constexpr const char* kFormat = "matches";
+constexpr const char* kMatchesFormat = "matches";
 
 }  // namespace
 
@@ -17,7 +17,7 @@ MatchFile read_matches(const std::string& path, std::size_t max_rows) {
 
 MatchFile parse_matches(std::istream& input, const std::string& name, std::size_t max_rows) {
   MatchFile file{name, {}};
-  for (TableReader table(input, name, {kFormat, "u1 v1 u2 v2 x1 y1 z1 x2 y2 z2", max_rows}); table.next();) {
+  for (TableReader table(input, name, {kMatchesFormat, "u1 v1 u2 v2 x1 y1 z1 x2 y2 z2", max_rows}); table.next();) {
     const std::vector<double>& v = table.row();
     if (v.size() != 10) {
       throw table.error("the row has " + counted(v.size(), "number") +
@@ -29,7 +29,7 @@ MatchFile parse_matches(std::istream& input, const std::string& name, std::size_
 }
 
 std::string format_matches(const MatchFile& file) {
-  std::string text = version_comment(kFormat);
+  std::string text = version_comment(kMatchesFormat);
   for (const MatchRow& row : file.rows) {
     std::vector<double> values;
     for (const Point2& pixel : row.image) values.insert(values.end(), pixel.begin(), pixel.end());

@@ -10,7 +10,7 @@
 namespace graff::io {
 namespace {
 
-constexpr const char* kFormat = "pose";
+constexpr const char* kPoseFormat = "pose";
 
 /// A rotation rounded to two decimals passes.
 constexpr double kRounding = 0.02;
@@ -49,11 +49,11 @@ Motion read_pose(const std::string& argument, const std::string& flag, Space spa
 }
 
 Motion parse_pose(std::istream& input, const std::string& name, Space space) {
-  return to_pose(read_matrix(input, name, {kFormat, "tx|x ty|y tz|z qx qy qz qw", 4}, 3, 4), name, space);
+  return to_pose(read_matrix(input, name, {kPoseFormat, "tx|x ty|y tz|z qx qy qz qw", 4}, 3, 4), name, space);
 }
 
 std::string format_pose(const Motion& pose) {
-  std::string text = version_comment(kFormat);
+  std::string text = version_comment(kPoseFormat);
   for (int i = 0; i < 3; ++i) {
     text += format_row({pose.rotation(i, 0), pose.rotation(i, 1), pose.rotation(i, 2), pose.translation[i]}) + '\n';
   }
