@@ -6,6 +6,9 @@
 #ifdef __SSE2__
 #include <immintrin.h>
 #endif
+#ifdef __ARM_NEON
+#include <arm_neon.h>
+#endif
 
 namespace graff::port {
 
@@ -34,6 +37,37 @@ struct Lanes<4> {
   static Vector abs(Vector x) { return _mm_andnot_ps(all(-0.0F), x); }
   static Vector sqrt(Vector x) { return _mm_sqrt_ps(x); }
   static unsigned greater(Vector a, Vector b) { return static_cast<unsigned>(_mm_movemask_ps(_mm_cmpgt_ps(a, b))); }
+};
+#endif
+
+#ifdef __ARM_NEON
+template <>
+struct Lanes<4> {
+  using Vector = float32x4_t;
+  static Vector load(const float* from) { return vld1q_f32(from); }
+  static Vector all(float x) { return vdupq_n_f32(x); }
+  static Vector abs(Vector x) { return vabsq_f32(x); }
+  static Vector sqrt(Vector x) {
+#ifdef __aarch64__
+    return vsqrtq_f32(x);
+#else
+    // ARMv7 has only an 8-bit estimate of 1 / sqrt(x). Two Newton steps bring the root to within 3e-7 of its size.
+    Vector inverse = vrsqrteq_f32(x);
+    for (int step = 0; step < 2; ++step) inverse = vmulq_f32(inverse, vrsqrtsq_f32(vmulq_f32(x, inverse), inverse));
+    const Vector root = vmulq_f32(x, inverse);
+    // That is NaN for 0 and infinity, which are their own roots.
+    return vbslq_f32(vbicq_u32(vcgeq_f32(x, all(0)), vceqq_f32(root, root)), x, root);
+#endif
+  }
+  static unsigned greater(Vector a, Vector b) {
+    const uint32x4_t bits = vandq_u32(vcgtq_f32(a, b), uint32x4_t{1, 2, 4, 8});
+#ifdef __aarch64__
+    return vaddvq_u32(bits);
+#else
+    const uint32x2_t halves = vadd_u32(vget_low_u32(bits), vget_high_u32(bits));
+    return vget_lane_u32(vpadd_u32(halves, halves), 0);
+#endif
+  }
 };
 #endif
 
@@ -68,7 +102,7 @@ struct Lanes<16> {
 inline constexpr int kWidestLanes = 16;
 #elif defined(__AVX2__)
 inline constexpr int kWidestLanes = 8;
-#elif defined(__SSE2__)
+#elif defined(__SSE2__) || defined(__ARM_NEON)
 inline constexpr int kWidestLanes = 4;
 #else
 inline constexpr int kWidestLanes = 1;
