@@ -6,6 +6,7 @@ option(GRAFF_OPENMP "Use OpenMP, where the compiler has it" ON)
 option(GRAFF_TOOLS "Build the graff program and the other host tools" ${PROJECT_IS_TOP_LEVEL})
 option(GRAFF_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(GRAFF_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(GRAFF_BENCHMARK "Add the benchmark, as tools/dev bench does" OFF)
 option(GRAFF_FUZZ "Build the parsers' fuzzer, as tools/fuzz/run does" OFF)
 option(GRAFF_WERROR "Treat warnings as errors" OFF)
 

@@ -1,3 +1,4 @@
+#include "plot/chart.hpp"
 #include "plot/panel.hpp"
 #include "plot/plots.hpp"
 #include "tools/scratch.hpp"
@@ -31,6 +32,19 @@ TEST_CASE("a panel clips what leaves it") {
   panel.shape({{60, 0}, {70, 90}}, {plot::kBlue});
   panel.path({{0, 0}, {0, 90}, {10, 90}, {10, 0}}, {plot::kBlue});
   CHECK(lines_in(svg.finish(), plot::kBlue) == std::vector<std::string>{"54,44 108,44", "54,54 54,0", "64,0 64,54"});
+}
+
+TEST_CASE("on a logarithmic axis a power law is straight, and each decade is named") {
+  const plot::Curve curve{{plot::kBlue}, {{0, 0.01}, {1, 1}, {2, 100}, {3, 0}}};
+  const std::string svg = plot::draw_charts({}, {}, {{"", "", {false, true}, {curve}}});
+  std::istringstream points(lines_in(svg, plot::kBlue).at(0));
+  std::vector<double> heights;
+  char comma = 0;
+  for (double x = 0, y = 0; points >> x >> comma >> y;) heights.push_back(y);
+  REQUIRE(heights.size() == 3);
+  CHECK(heights[0] > heights[2] + 200);
+  CHECK(std::abs(heights[0] + heights[2] - 2 * heights[1]) < 0.1);
+  for (const char* label : {">0.01<", ">0.1<", ">10<", ">100<"}) CHECK(contains(svg, label));
 }
 
 TEST_CASE("after registration the inliers lie on the target, and before it they do not") {

@@ -209,7 +209,9 @@ TEST_CASE("a problem with no trustworthy pose exits with 1 and saves none") {
   const Json answer = corridor.solve("register", 1);
   CHECK(answer["status"] == "degenerate");
   CHECK(answer["free_directions"].at(0).size() == 6);
-  CHECK(contains(corridor.graff("register" + corridor.inputs).out, "\nfree "));
+  const std::string text = corridor.graff("register" + corridor.inputs).out;
+  CHECK(contains(text, "\nfree "));
+  CHECK(contains(text, "add features in other directions"));
 }
 
 TEST_CASE("a bad feature is named by file and line") {
@@ -265,6 +267,11 @@ TEST_CASE("a wrong call is explained") {
       {"register t s >&-", "cannot write to standard output"},
       {"pnl t --camera 800,800,320", "this has 3 numbers"},
       {"pnl t --camera 800,800,320,240", "t:1: this is a features file"},
+      {"simulate lines-7 x", "\"lines-7\" is not a scene"},
+      {"simulate pnl-chessboard x --count 9", "always has 7 lines"},
+      {"simulate lines-0 x --map-lines 9", "only the localize scenes"},
+      {"simulate localize-300 x --count 301", "more lines than the map"},
+      {"simulate lines-0 t/x", "t/x: cannot make the folder"},
       {"refine t --pose truth", "either two feature files"},
       {"refine t s --pose 1,2,3", "--pose: a pose is"},
   };
@@ -274,7 +281,7 @@ TEST_CASE("a wrong call is explained") {
 TEST_CASE("help and version") {
   const Scratch scratch;
   CHECK(contains(scratch.graff("--version").out, "graff " GRAFF_VERSION));
-  for (const std::string command : {"register", "pnl", "refine"}) {
+  for (const std::string command : {"register", "pnl", "refine", "simulate", "experiments"}) {
     CHECK(contains(scratch.graff("--help").out, "\n  " + command + ' '));
     const Run run = scratch.graff(command + " --help");
     CHECK(run.status == 0);

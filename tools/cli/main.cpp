@@ -6,5 +6,7 @@ int main(int argc, char** argv) {
     add_register(program);
     add_pnl(program);
     add_refine(program);
+    add_simulate(program);
+    add_experiments(program);
   });
 }

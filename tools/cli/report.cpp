@@ -45,6 +45,17 @@ void print_estimate(std::ostream& out, const Solution& solution, const FrameName
   }
 }
 
+/// What a user can do about a result that is not ok.
+std::string advice(const Solution& solution) {
+  const Result& result = solution.result;
+  if (result.stop == Stop::kBudget) return "allow more work with --budget";
+  if (result.stop == Stop::kDeadline) return "allow more time with --deadline-us";
+  if (result.status == Status::kAmbiguous) return "add features, a --prior or gravity";
+  if (result.status == Status::kDegenerate) return "add features in other directions";
+  if (2 * solution.inliers.size() > solution.pairs) return "add features, or check that --noise is not too large";
+  return "check the files, and that --noise is not too small";
+}
+
 std::string to_text(const Solution& solution, const SolverFlags& flags, const FrameNames& frames) {
   const Result& result = solution.result;
   std::ostringstream out;
@@ -62,6 +73,7 @@ std::string to_text(const Solution& solution, const SolverFlags& flags, const Fr
   if (result.stop == Stop::kBudget) out << "; stopped by --budget";
   if (result.stop == Stop::kDeadline) out << "; stopped by --deadline-us";
   out << '\n';
+  if (result.status != Status::kOk) entry(out, "try") << advice(solution) << '\n';
   return out.str();
 }
 

@@ -35,7 +35,8 @@ void check_round_trip(const File& file, Format format, Parse parse) {
 }
 
 void check_features(const io::FeatureFile& file) {
-  check_round_trip(file, io::format_features, [](std::istream& in) { return io::parse_features(in, kName); });
+  check_round_trip(file, io::format_features,
+                   [&](std::istream& in) { return io::parse_features(in, kName, file.space); });
   check_picture(plot::draw_registration({}, file, file, {}, {0}));
   require(io::pair_rows(file, file).pairs.size() == file.rows.size(), "a file pairs with itself");
 }

@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/fields.hpp"
 #include "io/table.hpp"
 
 namespace graff::io {
 namespace {
+
+constexpr const char* kCameraFormat = "camera";
 
 Camera to_camera(std::vector<double> v, const std::string& name) {
   if (v.size() == 9) {
@@ -37,7 +40,12 @@ Camera read_camera(const std::string& argument, const std::string& flag) {
 }
 
 Camera parse_camera(std::istream& input, const std::string& name) {
-  return to_camera(read_matrix(input, name, {"camera", "fx fy cx cy skew", 3}, 3, 3), name);
+  return to_camera(read_matrix(input, name, {kCameraFormat, "fx fy cx cy skew", 3}, 3, 3), name);
+}
+
+std::string format_camera(const Camera& camera) {
+  return version_comment(kCameraFormat) + format_row({camera.fx, camera.skew, camera.cx}) + '\n' +
+         format_row({0, camera.fy, camera.cy}) + "\n0 0 1\n";
 }
 
 }  // namespace graff::io

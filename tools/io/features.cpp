@@ -16,7 +16,8 @@ FeatureRow parse_row(const TableReader& table, Space space) {
     throw table.error(
         "the row has " + counted(values.size(), "number") + ", but " +
         (space == Space::k3d ? "a point has 3, a segment 6 and a plane 9" : "in 2D a point has 2 and a segment 4") +
-        ", each with an optional id after it");
+        ", each with an optional id after it" +
+        (space == Space::k3d && values.size() < 6 ? "; for 2D rows, give --2d" : ""));
   }
   FeatureRow row;
   row.kind = static_cast<Kind>(points - 1);
@@ -28,7 +29,8 @@ FeatureRow parse_row(const TableReader& table, Space space) {
     const auto id = whole_number(values.back());
     if (!id) {
       throw table.error("the last of the row's " + counted(values.size(), "number") + " is its id, but " +
-                        format_number(values.back()) + " is not a whole number of at most 15 digits");
+                        format_number(values.back()) + " is not a whole number of at most 15 digits" +
+                        (space == Space::k3d && values.size() == 4 ? "; for 2D segments, give --2d" : ""));
     }
     row.id = *id;
   }
@@ -43,7 +45,7 @@ FeatureFile read_features(const std::string& path, Space space, std::size_t max_
 }
 
 FeatureFile parse_features(std::istream& input, const std::string& name, Space space, std::size_t max_rows) {
-  FeatureFile file{name, {}, false};
+  FeatureFile file{name, {}, false, space};
   for (TableReader table(input, name, {kFeaturesFormat, "x1|x y1|y z1|z x2 y2 z2 x3 y3 z3 id", max_rows});
        table.next();) {
     file.rows.push_back(parse_row(table, space));
@@ -62,7 +64,9 @@ std::string format_features(const FeatureFile& file) {
   std::string text = version_comment(kFeaturesFormat) + std::to_string(file.rows.size()) + '\n';
   for (const FeatureRow& row : file.rows) {
     std::vector<double> values;
-    for (int i = 0; i < row.point_count(); ++i) values.insert(values.end(), row.points[i].begin(), row.points[i].end());
+    for (int i = 0; i < row.point_count(); ++i) {
+      values.insert(values.end(), row.points[i].begin(), row.points[i].begin() + static_cast<int>(file.space));
+    }
     text += format_row(values) + (file.has_ids ? ' ' + std::to_string(row.id) : "") + '\n';
   }
   return text;

@@ -26,6 +26,7 @@ struct FeatureFile {
   std::string name;
   std::vector<FeatureRow> rows;
   bool has_ids = false;
+  Space space = Space::k3d;
 };
 
 /// Reads a feature file or, if the name ends in ".obj", the lines of a Wavefront OBJ file.

@@ -43,6 +43,12 @@ void write_file(const std::string& path, std::string_view content) {
   if (code) throw Error(path, "cannot write: " + code.message());
 }
 
+void make_folder(const std::string& path) {
+  std::error_code code;
+  fs::create_directories(path, code);
+  if (code) throw Error(path, "cannot make the folder: " + code.message());
+}
+
 void check_output(const std::string& path, const std::vector<std::string>& inputs) {
   for (const std::string& input : inputs) {
     std::error_code absent;

@@ -98,7 +98,7 @@ void TableReader::check_version(std::string_view comment) const {
   // A spreadsheet pads the comment with separators.
   const Fields words = split_words(comment.substr(0, comment.find_first_of(",;")));
   if (words.size() != 4 || words[0] != "#" || words[1] != "graff" || !parse_number(words[3])) return;
-  if (words[2] != "features" && words[2] != "matches" && words[2] != "pose") return;
+  if (words[2] != "features" && words[2] != "matches" && words[2] != "pose" && words[2] != "camera") return;
   if (words[2] != format_.name) {
     throw error("this is a " + std::string(words[2]) + " file, where a " + format_.name + " file is expected");
   }

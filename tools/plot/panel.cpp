@@ -15,6 +15,28 @@ double round_step(double limit) {
   return power;
 }
 
+std::vector<double> even_ticks(double low, double high, double widest_step) {
+  const double step = round_step(widest_step);
+  const double first = std::ceil(low / step);
+  std::vector<double> ticks;
+  for (int i = 0; i < 40 && (first + i) * step <= high; ++i) ticks.push_back((first + i) * step);
+  return ticks;
+}
+
+/// Round numbers from about 10^low to 10^high.
+std::vector<double> logarithmic_ticks(double low, double high) {
+  const double smallest = std::pow(10.0, low);
+  const double largest = std::pow(10.0, high);
+  if (high - low < 1) return even_ticks(smallest, largest, (largest - smallest) / 3);
+  std::vector<double> ticks;
+  for (const double exponent : even_ticks(std::floor(low), high, std::max(1.0, (high - low) / 5))) {
+    const double power = std::pow(10.0, exponent);
+    ticks.push_back(power);
+    if (high - low < 2.5) ticks.insert(ticks.end(), {2 * power, 5 * power});
+  }
+  return ticks;
+}
+
 /// One step of Sutherland and Hodgman's clipping: keeps the part where sign * (point[axis] - edge) >= 0.
 std::vector<Point2> cut(const std::vector<Point2>& points, int axis, double edge, double sign) {
   std::vector<Point2> kept;
@@ -121,16 +143,16 @@ void Panel::path(const std::vector<Point2>& points, const Pen& pen) {
 
 void Panel::heading(const std::string& text) { svg_.text(pixels_.low - Point2(0, 7), text, Anchor::kStart, 13); }
 
-void Panel::grid(const std::string& x_label) {
+void Panel::grid(const std::string& x_label, const std::array<bool, 2>& logarithmic) {
   for (int axis = 0; axis < 2; ++axis) {
     const double half = pixels_.size()[axis] / 2 / std::abs(scale_[axis]);
-    const double step = round_step(std::min(150 / std::abs(scale_[axis]), half));
-    const double first = std::ceil((centre_[axis] - half) / step);
-    for (int i = 0; i < 40 && (first + i) * step <= centre_[axis] + half; ++i) {
-      const double value = (first + i) * step;
+    const double low = centre_[axis] - half;
+    const double high = centre_[axis] + half;
+    for (const double value : logarithmic[axis] ? logarithmic_ticks(low, high)
+                                                : even_ticks(low, high, std::min(150 / std::abs(scale_[axis]), half))) {
       Point2 from = pixels_.low;
       Point2 to = pixels_.high;
-      from[axis] = to[axis] = to_pixel(Point2::Constant(value))[axis];
+      from[axis] = to[axis] = to_pixel(Point2::Constant(logarithmic[axis] ? std::log10(value) : value))[axis];
       if (!contains(from)) continue;
       svg_.polyline({from, to}, {kGrey, 1, 0.25});
       if (axis == 0) svg_.text(to + Point2(0, 15), format_short(value, 12), Anchor::kMiddle, 11);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <limits>
 #include <string>
 #include <vector>
@@ -42,7 +43,8 @@ class Panel {
   /// Above the frame.
   void heading(const std::string& text);
   /// Grid lines with numbers, which need 70 pixels to the left of the frame and 40 below. Call it before drawing.
-  void grid(const std::string& x_label);
+  /// Along a `logarithmic` axis, the data are the logarithms of the numbers shown.
+  void grid(const std::string& x_label, const std::array<bool, 2>& logarithmic = {});
   /// For a view whose axes are not coordinates.
   void scale_bar();
 

@@ -17,7 +17,7 @@ std::string outline(const std::vector<Point2>& points, const Pen& pen) {
   for (const Point2& p : points)
     list += (list.empty() ? "" : " ") + format_short(p.x(), 5) + ',' + format_short(p.y(), 5);
   return attribute("points", list) + attribute("stroke", pen.colour) + attribute("stroke-width", pen.width) +
-         attribute("stroke-opacity", pen.opacity);
+         attribute("stroke-opacity", pen.opacity) + (pen.dashed ? attribute("stroke-dasharray", "4 4") : "");
 }
 
 /// The bytes of the character that `text` starts with, or 0 if it is not valid in both UTF-8 and XML.

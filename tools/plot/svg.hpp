@@ -22,6 +22,7 @@ struct Pen {
   const char* colour = kInk;
   double width = 1;
   double opacity = 1;
+  bool dashed = false;
 };
 
 struct LegendEntry {
