@@ -41,6 +41,10 @@ TEST_CASE("a feature file mixes kinds") {
   CHECK((flat.rows[0].kind == Kind::kPoint && flat.rows[0].id == 9));
   CHECK((flat.rows[1].kind == Kind::kLine && flat.rows[1].points[1] == io::Point3(3, 4, 0)));
 
+  // Columns after the id are notes, but those after a first column of ids are coordinates.
+  CHECK(features_of("x,y,z,id,score,note\n1,2,3,4,5,six\n").rows[0].kind == Kind::kPoint);
+  CHECK(features_of("id,x,y,z,xe,ye,ze\n0,1,2,3,4,5,6\n").rows[0].points[1] == io::Point3(4, 5, 6));
+
   CHECK(contains(refusal([] { features_of("1 2 3\n1 2 3 4 5\n"); }), "f:2: the row has 5 numbers"));
   CHECK(contains(refusal([] { features_of("1 2 3 4.5\n"); }), "4.5 is not a whole number"));
   CHECK(contains(refusal([] { features_of("1 2 3 4 5 6 7\n1 2 3 4 5 6\n"); }), "f:2: the row has 6 numbers, so no id"));

@@ -114,13 +114,21 @@ void TableReader::read_header(const Fields& fields, bool in_comment) {
     if (field.substr(0, 1) != "(") keys.push_back('|' + column_key(field) + '|');  // not a unit on its own
   }
   std::vector<std::size_t> named;
-  for (const std::string_view names : split_words(format_.columns)) {
+  bool names_last = false;
+  const Fields columns = split_words(format_.columns);
+  for (const std::string_view names : columns) {
     const std::string aliases = '|' + std::string(names) + '|';
     const auto match = [&](const std::string& key) { return aliases.find(key) != std::string::npos; };
     const auto found = std::find_if(keys.begin(), keys.end(), match);
-    if (found != keys.end()) named.push_back(found - keys.begin());
+    names_last = found != keys.end();
+    if (names_last) named.push_back(found - keys.begin());
   }
   if (keys.size() < 2) return;
+  // A point with its normal or direction has as many numbers as a segment.
+  const auto is_vector = [](const std::string& key) { return key == "|nx|" || key == "|normalx|" || key == "|dx|"; };
+  if (named.size() >= 3 && named.size() < columns.size() && std::any_of(keys.begin(), keys.end(), is_vector)) {
+    throw error("the header names a normal or a direction; give a line by two points on it, and a plane by three");
+  }
 
   // pandas and R put row numbers in a first column with no name.
   const std::size_t first = keys[0] == "||" ? 1 : 0;
@@ -129,6 +137,9 @@ void TableReader::read_header(const Fields& fields, bool in_comment) {
     if (first == 0 && in_order) return;
   } else if (in_comment) {
     return;
+  } else if (named.size() == columns.size() ||
+             (names_last && in_order && named.size() > 2 && named.back() + 1 == first + named.size())) {
+    // No other column can be one of ours under another name, so it is a note or a score.
   } else if (keys.size() > 2 && keys[0] == "|id|" && !named.empty() && named.back() == 0 &&
              std::is_sorted(named.begin(), named.end() - 1)) {
     named.clear();
@@ -165,11 +176,11 @@ void TableReader::read_row(const Fields& fields) {
   row_.clear();
   if (field_of_value_.empty()) {
     // A table may start in any column of a spreadsheet, if all its rows do.
+    if (rows_ == 0) first_row_line_ = line();
     while (rows_ == 0 && fields[indent_].empty()) ++indent_;
     for (std::size_t i = 0; i < fields.size(); ++i) {
       if (i >= indent_) row_.push_back(read_number(fields[i], i));
-      if (i < indent_ && !fields[i].empty())
-        throw error("value " + std::to_string(i + 1) + " is empty in earlier rows");
+      if (i < indent_ && !fields[i].empty()) throw Error(lines_.name(), first_row_line_, describe_bad_number("", i));
     }
     return;
   }

@@ -58,6 +58,7 @@ class TableReader {
   std::optional<std::size_t> count_;
   std::size_t count_line_ = 0;
   std::size_t indent_ = 0;
+  std::size_t first_row_line_ = 0;
   std::size_t narrowest_ = 0;
   char decimal_mark_ = 0;
   std::size_t decimal_mark_line_ = 0;
