@@ -13,6 +13,11 @@ target_link_libraries(graff PUBLIC Eigen3::Eigen)
 # The core never reads errno, and without it a square root is one instruction.
 target_compile_options(graff PRIVATE -fno-exceptions -fno-rtti -fno-math-errno -ffp-contract=fast
                                      -ffunction-sections -fdata-sections)
+# So that it links into ROS components and Python modules. The flag keeps calls within the library inlined.
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Generic)
+  set_target_properties(graff PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(graff PRIVATE -fno-semantic-interposition)
+endif()
 
 # For tests and benchmarks that reach into graff::detail.
 add_library(graff_detail INTERFACE)
