@@ -165,8 +165,9 @@ TEST_CASE("the fuzzer's corpus passes its checks, whole and cut short") {
     const std::string bytes = read_bytes(entry.path());
     CAPTURE(entry.path());
     accepted += fuzz::exercise_parsers(bytes);
-    for (std::size_t size = 0; size < bytes.size(); ++size)
+    for (std::size_t size = 0; size < bytes.size(); ++size) {
       CHECK_NOTHROW(fuzz::exercise_parsers(bytes.substr(0, size)));
+    }
   }
   CHECK(accepted >= 7);
 }

@@ -11,8 +11,9 @@ using Rows = std::vector<std::vector<double>>;
 Rows rows_of(const std::string& text, std::size_t max_rows = 100) {
   std::istringstream input(text);
   Rows rows;
-  for (io::TableReader table(input, "f", {"features", "x y z id", max_rows}); table.next();)
+  for (io::TableReader table(input, "f", {"features", "x y z id", max_rows}); table.next();) {
     rows.push_back(table.row());
+  }
   return rows;
 }
 

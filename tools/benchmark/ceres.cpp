@@ -100,7 +100,7 @@ Minimum minimize_with_ceres(const std::vector<FlatPair>& pairs, const Pose& star
 
 template <Weighting Weights>
 Minimum minimize_with_graff(const std::vector<FlatPair>& pairs, const Pose& start) {
-  struct Cost final : PoseCost {
+  struct Cost final : PoseCost {  // NOLINT(cppcoreguidelines-virtual-class-destructor): it is final
     explicit Cost(const std::vector<FlatPair>& given) : pairs(given) {}
     bool linearize(const Pose& pose, NormalEquations& sum) override {
       for (const FlatPair& pair : pairs) {

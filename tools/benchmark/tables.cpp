@@ -43,8 +43,9 @@ std::string Tables::table_of(const std::string& table) const {
   }
   for (std::string column : {kMedian, kWorst, kPreparation, kRight, kMisled, kCertified, kMap, kWorkspace, kSteps, kGap,
                              kTestsPerCycle, kProductsPerCycle}) {
-    if (std::none_of(rows.begin(), rows.end(), [&](const Row& row) { return row.counters.count(column) > 0; }))
+    if (std::none_of(rows.begin(), rows.end(), [&](const Row& row) { return row.counters.count(column) > 0; })) {
       continue;
+    }
     for (std::size_t i = 0; i < rows.size(); ++i) {
       const auto found = rows[i].counters.find(column);
       cells[i + 1].push_back(found == rows[i].counters.end() ? "" : experiments::figure(found->second.value));

@@ -119,8 +119,9 @@ Flag Command::one_of(const std::string& name, const std::vector<std::string>& wo
                      const std::function<void(std::size_t)>& choose) const {
   return parsed(name, CLI::detail::join(words, "|"), help, [=](const std::string& typed) {
     const auto found = std::find(words.begin(), words.end(), typed);
-    if (found == words.end())
+    if (found == words.end()) {
       throw io::Error(name, io::excerpt(typed) + " is not one of " + CLI::detail::join(words, ", "));
+    }
     choose(static_cast<std::size_t>(found - words.begin()));
   });
 }

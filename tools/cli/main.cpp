@@ -1,12 +1,17 @@
 #include "cli/commands.hpp"
 
-int main(int argc, char** argv) {
-  using namespace graff::cli;
-  return run_program(argc, argv, [](const Command& program) {
-    add_register(program);
-    add_pnl(program);
-    add_refine(program);
-    add_simulate(program);
-    add_experiments(program);
-  });
+namespace graff::cli {
+namespace {
+
+void add_commands(const Command& program) {
+  add_register(program);
+  add_pnl(program);
+  add_refine(program);
+  add_simulate(program);
+  add_experiments(program);
 }
+
+}  // namespace
+}  // namespace graff::cli
+
+int main(int argc, char** argv) { return graff::cli::run_program(argc, argv, graff::cli::add_commands); }

@@ -46,13 +46,14 @@ void print_estimate(std::ostream& out, const Solution& solution, const FrameName
 }
 
 /// What a user can do about a result that is not ok.
-std::string advice(const Solution& solution) {
+std::string advice(const Solution& solution, const SolverFlags& flags) {
   const Result& result = solution.result;
   if (result.stop == Stop::kBudget) return "allow more work with --budget";
   if (result.stop == Stop::kDeadline) return "allow more time with --deadline-us";
   if (result.status == Status::kAmbiguous) return "add features, a --prior or gravity";
   if (result.status == Status::kDegenerate) return "add features in other directions";
   if (2 * solution.inliers.size() > solution.pairs) return "add features, or check that --noise is not too large";
+  if (!flags.prior.empty() || flags.has_gravity()) return "check that the prior and gravity allow the true pose";
   return "check the files, and that --noise is not too small";
 }
 
@@ -73,7 +74,7 @@ std::string to_text(const Solution& solution, const SolverFlags& flags, const Fr
   if (result.stop == Stop::kBudget) out << "; stopped by --budget";
   if (result.stop == Stop::kDeadline) out << "; stopped by --deadline-us";
   out << '\n';
-  if (result.status != Status::kOk) entry(out, "try") << advice(solution) << '\n';
+  if (result.status != Status::kOk) entry(out, "try") << advice(solution, flags) << '\n';
   return out.str();
 }
 
@@ -105,8 +106,9 @@ std::string summary(const Solution& solution) {
 ExitStatus report(const Solution& solution, const SolverFlags& flags, const FrameNames& frames) {
   const bool ok = solution.result.status == Status::kOk;
   if (!flags.output.empty() && ok) io::write_pose(flags.output, solution.pose);
-  if (!flags.output.empty() && !ok)
+  if (!flags.output.empty() && !ok) {
     std::cerr << "graff: " << flags.output << ": not written, as the status is not ok\n";
+  }
   std::cout << (flags.json ? to_json_text(solution) : to_text(solution, flags, frames));
   return ok ? kExitOk : kExitNoPose;
 }

@@ -13,8 +13,9 @@ constexpr std::int64_t kLargest = 1'000'000'000'000'000;
 
 Vector3 parse_direction(const std::string& typed, const std::string& flag) {
   const std::vector<double> values = io::parse_list(typed, flag);
-  if (values.size() != 3)
+  if (values.size() != 3) {
     throw io::Error(flag, "a direction is X,Y,Z, but this has " + io::counted(values.size(), "number"));
+  }
   const io::Point3 direction(values.data());
   if (direction.isZero(0)) throw io::Error(flag, "the direction has zero length");
   return (direction / direction.cwiseAbs().maxCoeff()).cast<Real>();
@@ -58,7 +59,7 @@ Options SolverFlags::to_options(const Origins& origins) const {
     all.prior = Prior{origins.to_solver(io::read_pose(prior, "--prior", space())),
                       static_cast<Real>(prior_degrees * io::kRadiansPerDegree), static_cast<Real>(prior_distance)};
   }
-  if (!down_in_target.isZero(0)) {
+  if (has_gravity()) {
     all.gravity = Gravity{down_in_target, down_in_source, static_cast<Real>(down_degrees * io::kRadiansPerDegree)};
   }
   return all;

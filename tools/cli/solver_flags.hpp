@@ -29,6 +29,7 @@ struct SolverFlags {
   std::string output;
   std::string plot;
 
+  bool has_gravity() const { return !down_in_target.isZero(0); }
   io::Space space() const { return options.planar ? io::Space::k2d : io::Space::k3d; }
   /// Throws an io::Error if --output or --plot would overwrite an input or the other.
   void check_outputs(const std::vector<std::string>& inputs) const;

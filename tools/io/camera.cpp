@@ -15,8 +15,7 @@ Camera to_camera(std::vector<double> v, const std::string& name) {
   if (v.size() == 9) {
     const double rounding = 1e-9 * std::abs(v[8]);
     if (v[8] == 0 || std::abs(v[3]) > 1e-9 * std::abs(v[0]) || std::abs(v[6]) > rounding || std::abs(v[7]) > rounding) {
-      throw Error(name,
-                  "a camera matrix has the rows \"fx skew cx\", \"0 fy cy\" and \"0 0 1\"; is this one transposed?");
+      throw Error(name, R"(a camera matrix has the rows "fx skew cx", "0 fy cy" and "0 0 1"; is this one transposed?)");
     }
     v = {v[0] / v[8], v[4] / v[8], v[2] / v[8], v[5] / v[8], v[1] / v[8]};
   }

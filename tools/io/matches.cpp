@@ -23,7 +23,7 @@ MatchFile parse_matches(std::istream& input, const std::string& name, std::size_
       throw table.error("the row has " + counted(v.size(), "number") +
                         ", but a match has 10: u1 v1 u2 v2 X1 Y1 Z1 X2 Y2 Z2");
     }
-    file.rows.push_back({{Point2(&v[0]), Point2(&v[2])}, {Point3(&v[4]), Point3(&v[7])}, table.line()});
+    file.rows.push_back({{Point2(v.data()), Point2(&v[2])}, {Point3(&v[4]), Point3(&v[7])}, table.line()});
   }
   return file;
 }

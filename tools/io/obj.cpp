@@ -9,8 +9,9 @@ namespace {
 using Words = std::vector<std::string_view>;
 
 Point3 parse_vertex(const Words& words, const LineReader& lines) {
-  if (words.size() < 4)
+  if (words.size() < 4) {
     throw lines.error("a vertex needs 3 coordinates, and this has " + std::to_string(words.size() - 1));
+  }
   Point3 vertex;
   for (int i = 0; i < 3; ++i) {
     const std::optional<double> value = parse_number(words[i + 1]);
@@ -39,14 +40,16 @@ FeatureFile parse_obj(std::istream& input, const std::string& name, std::size_t 
     const Words words = split_words(std::string_view(lines.text()).substr(0, lines.text().find('#')));
     if (words.empty()) continue;
     if (words[0] == "v") {
-      if (vertices.size() == 2 * kMaxRows)
+      if (vertices.size() == 2 * kMaxRows) {
         throw lines.error("more vertices than the limit of " + std::to_string(2 * kMaxRows));
+      }
       vertices.push_back(parse_vertex(words, lines));
     } else if (words[0] == "l") {
       if (words.size() < 3) throw lines.error("a line needs at least 2 vertices");
       for (std::size_t i = 2; i < words.size(); ++i) {
-        if (file.rows.size() == max_rows)
+        if (file.rows.size() == max_rows) {
           throw lines.error("more segments than the limit of " + std::to_string(max_rows));
+        }
         const Point3& start = find_vertex(words[i - 1], vertices, lines);
         const Point3& end = find_vertex(words[i], vertices, lines);
         file.rows.push_back({Kind::kLine, {start, end, Point3::Zero()}, 0, lines.number()});

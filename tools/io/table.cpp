@@ -133,21 +133,22 @@ void TableReader::read_header(const Fields& fields, bool in_comment) {
   // pandas and R put row numbers in a first column with no name.
   const std::size_t first = keys[0] == "||" ? 1 : 0;
   const bool in_order = std::is_sorted(named.begin(), named.end());
-  if (named.size() == keys.size() - first) {
-    if (first == 0 && in_order) return;
-  } else if (in_comment) {
-    return;
-  } else if (named.size() == columns.size() ||
-             (names_last && in_order && named.size() > 2 && named.back() + 1 == first + named.size())) {
-    // No other column can be one of ours under another name, so it is a note or a score.
-  } else if (keys.size() > 2 && keys[0] == "|id|" && !named.empty() && named.back() == 0 &&
-             std::is_sorted(named.begin(), named.end() - 1)) {
+  const bool all_named = named.size() == keys.size() - first;
+  if (all_named ? first == 0 && in_order : in_comment) return;
+
+  // Then no other column can be one of ours under another name, so it is a note or a score.
+  const bool complete = named.size() == columns.size() ||
+                        (names_last && in_order && named.size() > 2 && named.back() + 1 == first + named.size());
+  if (!all_named && !complete) {
+    const bool id_first = keys.size() > 2 && keys[0] == "|id|" && !named.empty() && named.back() == 0 &&
+                          std::is_sorted(named.begin(), named.end() - 1);
+    if (!id_first && in_order) return;
+    if (!id_first) {
+      throw error("the header has columns in an unusual order, and names that are not among \"" + format_.columns +
+                  '"');
+    }
     named.clear();
     for (std::size_t i = 1; i <= keys.size(); ++i) named.push_back(i % keys.size());
-  } else if (in_order) {
-    return;
-  } else {
-    throw error("the header has columns in an unusual order, and names that are not among \"" + format_.columns + '"');
   }
   field_of_value_ = named;
   header_width_ = keys.size();
@@ -232,8 +233,9 @@ std::vector<double> read_matrix(std::istream& input, const std::string& name, co
     if (++rows > 1 && misfit) throw Error(*misfit);
     values.insert(values.end(), table.row().begin(), table.row().end());
   }
-  if (!misfit && rows < min_rows)
+  if (!misfit && rows < min_rows) {
     throw Error(name, "the file has " + counted(rows, "row") + rule + std::to_string(min_rows));
+  }
   return values;
 }
 

@@ -14,8 +14,9 @@ std::string attribute(const char* name, double value) { return attribute(name, f
 
 std::string outline(const std::vector<Point2>& points, const Pen& pen) {
   std::string list;
-  for (const Point2& p : points)
+  for (const Point2& p : points) {
     list += (list.empty() ? "" : " ") + format_short(p.x(), 5) + ',' + format_short(p.y(), 5);
+  }
   return attribute("points", list) + attribute("stroke", pen.colour) + attribute("stroke-width", pen.width) +
          attribute("stroke-opacity", pen.opacity) + (pen.dashed ? attribute("stroke-dasharray", "4 4") : "");
 }

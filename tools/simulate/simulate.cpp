@@ -20,6 +20,13 @@ class Recipe {
     if (percent_wrong == 100) scene_.expected = Status::kNoConsensus;
   }
 
+  template <class T>
+  constexpr Recipe with(T Scene::*field, T value) const {
+    Recipe changed = *this;
+    changed.scene_.*field = value;
+    return changed;
+  }
+
   constexpr Recipe of(std::optional<Kind> target, std::optional<Kind> source) const {
     return with(&Scene::target_kind, target).with(&Scene::source_kind, source);
   }
@@ -27,13 +34,6 @@ class Recipe {
   constexpr Recipe manhattan() const { return with(&Scene::manhattan, true); }
   constexpr Recipe expect(Status status) const { return with(&Scene::expected, status); }
   constexpr Recipe map(std::size_t lines) const { return with(&Scene::map_lines, lines); }
-
-  template <class T>
-  constexpr Recipe with(T Scene::*field, T value) const {
-    Recipe changed = *this;
-    changed.scene_.*field = value;
-    return changed;
-  }
 
   constexpr operator Scene() const { return scene_; }
 
