@@ -1,0 +1,188 @@
+/* The solvers for C99, over memory that the caller owns. Each name means what it means in <graff/graff.hpp>.
+ * Matrices are stored by rows. A struct that starts with `size` may gain members at its end; the others are final. */
+#ifndef GRAFF_H
+#define GRAFF_H
+
+/* NOLINTBEGIN(modernize-*, readability-identifier-naming): this is C */
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "graff/config.hpp"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if GRAFF_FLOAT
+typedef float graff_real;
+#else
+typedef double graff_real;
+#endif
+
+/* The enumerations travel as integers, since ARM compilers disagree on the size of an enum. */
+typedef uint8_t graff_status;
+enum {
+  /* Verdicts. Act only on GRAFF_OK. */
+  GRAFF_OK,
+  GRAFF_AMBIGUOUS,
+  GRAFF_DEGENERATE,
+  GRAFF_NO_CONSENSUS,
+  /* Faults in the feature that bad_index and bad_side name. */
+  GRAFF_NOT_FINITE,
+  GRAFF_ZERO_LENGTH,
+  GRAFF_COLLINEAR,
+  GRAFF_WRONG_KIND,
+  /* Faults in the call. */
+  GRAFF_TOO_FEW_PAIRS,
+  GRAFF_TOO_MANY_PAIRS,
+  GRAFF_BAD_WORKSPACE,
+  GRAFF_BAD_NOISE,
+  GRAFF_BAD_CAMERA,
+  GRAFF_BAD_POSE,
+  GRAFF_BAD_GRAVITY,
+  GRAFF_BAD_CALL = 255 /* A null pointer, a wrong `size`, or an option that is none of its constants. */
+};
+enum { GRAFF_POINT, GRAFF_LINE, GRAFF_PLANE };
+enum { GRAFF_SIDE_TARGET, GRAFF_SIDE_SOURCE };
+enum { GRAFF_METHOD_WHOLE_POSE, GRAFF_METHOD_TWO_STAGE };
+enum { GRAFF_PROOF_NONE, GRAFF_PROOF_STANDARD, GRAFF_PROOF_FULL };
+enum { GRAFF_WEIGHTING_NOISE, GRAFF_WEIGHTING_EQUAL };
+enum { GRAFF_LOSS_SQUARED, GRAFF_LOSS_HUBER, GRAFF_LOSS_CAUCHY, GRAFF_LOSS_MIXTURE };
+enum { GRAFF_STOP_FINISHED, GRAFF_STOP_EFFORT, GRAFF_STOP_BUDGET, GRAFF_STOP_DEADLINE };
+enum {
+  GRAFF_LM_COST_CONVERGED,
+  GRAFF_LM_STEP_CONVERGED,
+  GRAFF_LM_ITERATION_LIMIT,
+  GRAFF_LM_INTERRUPTED,
+  GRAFF_LM_NOT_FINITE
+};
+
+typedef struct graff_feature {
+  uint8_t kind;            /* GRAFF_POINT, GRAFF_LINE or GRAFF_PLANE */
+  graff_real points[3][3]; /* One, two or three points on it */
+  graff_real noise_scale;  /* Its noise, as a multiple of the option: usually 1. 0 marks it as exact. */
+} graff_feature;
+
+typedef struct graff_pair {
+  graff_feature target;
+  graff_feature source;
+} graff_pair;
+
+typedef struct graff_line_match {
+  graff_real image[2][2];
+  graff_real world[2][3];
+} graff_line_match;
+
+typedef struct graff_camera {
+  graff_real fx, fy, cx, cy, skew;
+} graff_camera;
+
+/* x -> rotation x + translation */
+typedef struct graff_pose {
+  graff_real rotation[3][3];
+  graff_real translation[3];
+} graff_pose;
+
+typedef struct graff_prior {
+  graff_pose target_from_source;
+  graff_real max_angle_rad;
+  graff_real max_distance;
+} graff_prior;
+
+typedef struct graff_gravity {
+  graff_real down_in_target[3];
+  graff_real down_in_source[3];
+  graff_real tolerance_rad;
+} graff_gravity;
+
+/* Start from graff_default_options(). */
+typedef struct graff_options {
+  size_t size;
+  graff_real noise; /* The standard deviation of each coordinate, or of each pixel coordinate */
+  bool planar;
+  uint8_t method;
+  uint8_t proof;
+  uint8_t weighting;
+  uint8_t loss;
+  int threads;
+  const graff_prior* prior;     /* Or null */
+  const graff_gravity* gravity; /* Or null */
+  uint64_t budget;
+  uint64_t deadline_us;
+} graff_options;
+
+typedef struct graff_rival {
+  graff_pose target_from_source;
+  uint32_t inlier_count;
+} graff_rival;
+
+/* Declare it as: graff_result result = {.size = sizeof result}; */
+typedef struct graff_result {
+  size_t size;
+  graff_status status;
+  uint8_t stop;
+  uint8_t refinement_stop;
+  uint8_t bad_side;
+  uint32_t bad_index;
+  graff_pose target_from_source;
+  graff_real covariance[6][6]; /* Of (x, y, z, rx, ry, rz), in the target frame */
+  graff_real noise;
+  const uint32_t* inliers; /* In the workspace, until its next call */
+  uint32_t inlier_count;
+  uint32_t upper_bound;
+  bool certified;
+  uint8_t rival_count;
+  uint8_t free_count;
+  graff_rival rivals[3];
+  graff_real free_directions[6][6]; /* One a row */
+  uint64_t work;
+} graff_result;
+
+typedef struct graff_workspace {
+  void* memory; /* At any alignment */
+  size_t bytes; /* At least GRAFF_WORKSPACE_BYTES(pairs, queue_nodes, threads) */
+  size_t pairs;
+  size_t queue_nodes;
+  size_t threads;
+} graff_workspace;
+
+#define GRAFF_WORKSPACE_BYTES(pairs, queue_nodes, threads)                                        \
+  (((size_t)(pairs) + 15) / 16 * 16 * (112 + 52 * sizeof(graff_real) + 160 * (size_t)(threads)) + \
+   1024 * sizeof(graff_real) + 12 * (size_t)(queue_nodes) + 2048 * (size_t)(threads))
+
+/* Defines a static workspace `name`, and its memory. */
+#define GRAFF_STATIC_WORKSPACE(name, pairs, queue_nodes, threads)                         \
+  static unsigned char name##_memory[GRAFF_WORKSPACE_BYTES(pairs, queue_nodes, threads)]; \
+  static const graff_workspace name = {name##_memory, sizeof name##_memory, (pairs), (queue_nodes), (threads)}
+
+/* Call it as: graff_default_options(&options, sizeof options); */
+void graff_default_options(graff_options* options, size_t size);
+
+/* Each solver fills `result` and returns its status. Null options are the defaults. */
+
+graff_status graff_align(const graff_pair* pairs, size_t count, const graff_options* options,
+                         const graff_workspace* workspace, graff_result* result);
+
+graff_status graff_pnl(const graff_line_match* matches, size_t count, const graff_camera* camera,
+                       const graff_options* options, const graff_workspace* workspace, graff_result* result);
+
+graff_status graff_refine(const graff_pair* pairs, size_t count, const graff_pose* target_from_source,
+                          const graff_options* options, const graff_workspace* workspace, graff_result* result);
+
+graff_status graff_refine_pnl(const graff_line_match* matches, size_t count, const graff_camera* camera,
+                              const graff_pose* camera_from_world, const graff_options* options,
+                              const graff_workspace* workspace, graff_result* result);
+
+/* In lower case, as "no_consensus". */
+const char* graff_status_name(graff_status status);
+
+/* A phrase for people, as "the segment has zero length". */
+const char* graff_describe(graff_status status);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*, readability-identifier-naming) */
+
+#endif

@@ -1,0 +1,94 @@
+#include <cstring>
+
+#include "c/convert.hpp"
+
+namespace graff::detail {
+namespace {
+
+/// What every solver does around `solve(options, workspace)`. `complete` tells that its own pointers are not null.
+template <class Solve>
+graff_status call_from_c(bool complete, const graff_options* given, const graff_workspace* workspace, graff_result* out,
+                         Solve solve) {
+  if (out == nullptr || out->size < sizeof *out) return GRAFF_BAD_CALL;
+  Options options;
+  const bool valid = complete && workspace != nullptr && (given == nullptr || from_c(*given, options));
+  const auto clear = [out] {
+    const std::size_t size = out->size;
+    std::memset(out, 0, sizeof *out);
+    out->size = size;
+  };
+  if (!valid) {
+    clear();
+    return out->status = GRAFF_BAD_CALL;
+  }
+  const Result result = solve(options, from_c(*workspace));
+  clear();  // Only now, since the starting pose may be the one in `out`.
+  to_c(result, *out);
+  return out->status;
+}
+
+}  // namespace
+}  // namespace graff::detail
+
+using graff::detail::call_from_c;
+using graff::detail::from_c;
+using graff::detail::read_in_place;
+
+void graff_default_options(graff_options* options, size_t size) {
+  if (options == nullptr) return;
+  const graff::Options usual;
+  graff_options defaults{};
+  defaults.size = size;
+  defaults.noise = usual.noise;
+  defaults.planar = usual.planar;
+  defaults.method = static_cast<std::uint8_t>(usual.method);
+  defaults.proof = static_cast<std::uint8_t>(usual.proof);
+  defaults.weighting = static_cast<std::uint8_t>(usual.weighting);
+  defaults.loss = static_cast<std::uint8_t>(usual.loss);
+  defaults.threads = usual.limits.threads;
+  defaults.budget = usual.limits.budget;
+  defaults.deadline_us = usual.limits.deadline_us;
+  std::memcpy(options, &defaults, std::min(size, sizeof defaults));
+}
+
+graff_status graff_align(const graff_pair* pairs, size_t count, const graff_options* options,
+                         const graff_workspace* workspace, graff_result* result) {
+  return call_from_c(pairs != nullptr || count == 0, options, workspace, result, [&](const auto&... rest) {
+    return graff::align(read_in_place<graff::Pair>(pairs, count), rest...);
+  });
+}
+
+graff_status graff_pnl(const graff_line_match* matches, size_t count, const graff_camera* camera,
+                       const graff_options* options, const graff_workspace* workspace, graff_result* result) {
+  const bool complete = (matches != nullptr || count == 0) && camera != nullptr;
+  return call_from_c(complete, options, workspace, result, [&](const auto&... rest) {
+    return graff::pnl(read_in_place<graff::LineMatch>(matches, count), from_c(*camera), rest...);
+  });
+}
+
+graff_status graff_refine(const graff_pair* pairs, size_t count, const graff_pose* target_from_source,
+                          const graff_options* options, const graff_workspace* workspace, graff_result* result) {
+  const bool complete = (pairs != nullptr || count == 0) && target_from_source != nullptr;
+  return call_from_c(complete, options, workspace, result, [&](const auto&... rest) {
+    return graff::refine(read_in_place<graff::Pair>(pairs, count), from_c(*target_from_source), rest...);
+  });
+}
+
+graff_status graff_refine_pnl(const graff_line_match* matches, size_t count, const graff_camera* camera,
+                              const graff_pose* camera_from_world, const graff_options* options,
+                              const graff_workspace* workspace, graff_result* result) {
+  const bool complete = (matches != nullptr || count == 0) && camera != nullptr && camera_from_world != nullptr;
+  return call_from_c(complete, options, workspace, result, [&](const auto&... rest) {
+    return graff::refine(read_in_place<graff::LineMatch>(matches, count), from_c(*camera), from_c(*camera_from_world),
+                         rest...);
+  });
+}
+
+const char* graff_status_name(graff_status status) {
+  return status == GRAFF_BAD_CALL ? "bad_call" : to_string(static_cast<graff::Status>(status));
+}
+
+const char* graff_describe(graff_status status) {
+  if (status == GRAFF_BAD_CALL) return "a pointer is null, a struct's size is wrong, or an option is out of range";
+  return describe(static_cast<graff::Status>(status));
+}
