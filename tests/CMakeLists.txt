@@ -1,8 +1,23 @@
+add_test(NAME "c: The example finds its poses" COMMAND graff_c_example)
+add_subdirectory(timing)
+if(GRAFF_BARE_METAL)
+  add_subdirectory(firmware)
+  return()
+endif()
+
 find_package(Catch2 REQUIRED)
+find_package(Threads REQUIRED)
 include(${Catch2_DIR}/Catch.cmake)
 
-if(NOT TARGET graff_simulate)
-  add_subdirectory(${PROJECT_SOURCE_DIR}/tools/simulate ${PROJECT_BINARY_DIR}/tools/simulate)
+# Catch2 v3 is a compiled library, and the one that was found may be the host's.
+if(CMAKE_CROSSCOMPILING AND Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  include(CheckCXXSourceCompiles)
+  set(CMAKE_REQUIRED_LIBRARIES Catch2::Catch2WithMain)
+  check_cxx_source_compiles("" GRAFF_CATCH2_LINKS)
+  if(NOT GRAFF_CATCH2_LINKS)
+    message(WARNING "The Catch2 suite is left out. It needs Catch2_DIR to name v2, or a v3 built for the target.")
+    return()
+  endif()
 endif()
 
 # The library under test keeps the build's flags. The tests' own code is mostly Eigen, which is slow to optimise.
@@ -27,14 +42,22 @@ function(graff_add_test name)
   target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(test_${name} PRIVATE graff_test_main graff_simulate ${arg_LIBRARIES})
   set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  catch_discover_tests(test_${name} TEST_PREFIX "${name}: " PROPERTIES LABELS ${name} TIMEOUT 600)
+  if(CMAKE_CROSSCOMPILING)  # As one test, since the emulator translates the program anew at each start.
+    add_test(NAME ${name} COMMAND test_${name})
+  else()
+    catch_discover_tests(test_${name} TEST_PREFIX "${name}: " PROPERTIES LABELS ${name} TIMEOUT 600)
+  endif()
 endfunction()
 
 # Two programs, so that two cores can compile them. Each further one would pay again for Eigen and Catch2.
 file(GLOB sources CONFIGURE_DEPENDS geometry/*.cpp cost/*.cpp optimize/*.cpp)
 graff_add_test(parts SOURCES ${sources} LIBRARIES graff_detail)
-file(GLOB sources CONFIGURE_DEPENDS search/*.cpp simulate/*.cpp solve/*.cpp)
-graff_add_test(solvers SOURCES ${sources} support/allocations.cpp LIBRARIES graff_detail)
+if(CMAKE_CROSSCOMPILING)  # It runs too few cases there to repay optimising.
+  target_compile_options(test_parts PRIVATE -O0)
+endif()
+file(GLOB sources CONFIGURE_DEPENDS c/*.cpp port/*.cpp search/*.cpp simulate/*.cpp solve/*.cpp timing/*.cpp)
+graff_add_test(solvers SOURCES ${sources} support/allocations.cpp
+               LIBRARIES graff_detail graff_replay graff_board Threads::Threads)
 
 if(GRAFF_TOOLS AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/tools/CMakeLists.txt)
   add_subdirectory(tools)

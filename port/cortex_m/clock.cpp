@@ -1,0 +1,57 @@
+// The DWT cycle counter, or SysTick where there is none, widened to 64 bits. A wrap is lost only if two pass between
+// readings, so where SysTick has a short period its handler should call now_ns().
+
+#include "graff/port/clock.hpp"
+
+// On any other bare processor, the program defines now_ns().
+#if defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M' && __ARM_ARCH_ISA_THUMB == 2
+
+#include "registers.hpp"
+
+/// In Hz. CMSIS defines it.
+extern "C" [[gnu::weak]] std::uint32_t SystemCoreClock;
+
+namespace graff::port {
+namespace {
+
+/// Cycles since the reading `last`, which it updates.
+std::uint32_t cycles_since(std::uint32_t& last) {
+  const std::uint32_t before = last;
+  if (start_cycle_counter()) {
+    last = at(Register::kDwtCycles);
+    return last - before;
+  }
+  std::uint32_t value = at(Register::kSysTickValue);
+  const std::uint32_t control = at(Register::kSysTickControl);
+  if ((control & kSysTickEnable) == 0) {
+    start_systick(1U << 24U, 0);
+    return last = 0;
+  }
+  const bool wrapped = (control & kSysTickWrapped) != 0;
+  if (wrapped) value = at(Register::kSysTickValue);  // The first reading may be from before the wrap.
+  const std::uint32_t period = at(Register::kSysTickReload) + 1;
+  last = value == 0 ? 0 : period - value;
+  return last - before + (wrapped || last < before ? period : 0);
+}
+
+}  // namespace
+
+std::uint64_t now_ns() {
+  static std::uint32_t last_reading = 0;
+  static std::uint32_t remainder = 0;
+  static std::uint64_t time_ns = 0;
+
+  // With no known frequency time races, so that a deadline stops a call too soon, not too late.
+  const std::uint32_t hz = &SystemCoreClock != nullptr && SystemCoreClock != 0 ? SystemCoreClock : 1000;
+  std::uint32_t interrupts_masked = 0;
+  asm volatile("mrs %0, primask\n cpsid i" : "=r"(interrupts_masked)::"memory");
+  const std::uint64_t scaled = std::uint64_t{cycles_since(last_reading)} * 1'000'000'000U + remainder;
+  remainder = static_cast<std::uint32_t>(scaled % hz);
+  const std::uint64_t now = time_ns += scaled / hz;
+  asm volatile("msr primask, %0" ::"r"(interrupts_masked) : "memory");
+  return now;
+}
+
+}  // namespace graff::port
+
+#endif

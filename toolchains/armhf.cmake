@@ -1,0 +1,9 @@
+# 32-bit ARMv7 Linux with NEON.
+set(CMAKE_SYSTEM_NAME Linux)
+set(CMAKE_SYSTEM_PROCESSOR armv7l)
+set(CMAKE_C_COMPILER arm-linux-gnueabihf-gcc)
+set(CMAKE_CXX_COMPILER arm-linux-gnueabihf-g++)
+set(CMAKE_C_FLAGS_INIT -mfpu=neon)
+set(CMAKE_CXX_FLAGS_INIT "-mfpu=neon -Wno-psabi")
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-arm -cpu cortex-a15 -L /usr/arm-linux-gnueabihf
+    CACHE STRING "The command that runs a built program")
