@@ -20,6 +20,8 @@ if(links MATCHES "OpenMP::OpenMP_CXX")
   set_target_properties(graff PROPERTIES INTERFACE_LINK_LIBRARIES "${links};${runtime}")
 endif()
 
+target_link_libraries(graff INTERFACE $<INSTALL_INTERFACE:m>)  # A C compiler does not link it unasked.
+
 install(TARGETS graff EXPORT graff INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/lib/include/ ${PROJECT_BINARY_DIR}/lib/include/
         TYPE INCLUDE PATTERN "*.in" EXCLUDE)
