@@ -5,6 +5,11 @@ configure_file(include/graff/config.hpp.in include/graff/config.hpp)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(graff STATIC ${sources})
 add_library(graff::graff ALIAS graff)
+# A unity build makes two units, so that a program that only solves links no tracker.
+set_target_properties(graff PROPERTIES UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP solvers)
+file(GLOB sources src/odometry/*.cpp)
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP odometry)
 target_compile_features(graff PUBLIC cxx_std_17)
 target_include_directories(graff
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}/include>

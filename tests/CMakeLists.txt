@@ -1,5 +1,6 @@
 add_test(NAME "c: The example finds its poses" COMMAND graff_c_example)
 add_subdirectory(timing)
+add_subdirectory(odometry/onboard)
 if(GRAFF_BARE_METAL)
   add_subdirectory(firmware)
   return()
@@ -59,6 +60,9 @@ file(GLOB sources CONFIGURE_DEPENDS c/*.cpp port/*.cpp search/*.cpp simulate/*.c
 graff_add_test(solvers SOURCES ${sources} support/allocations.cpp
                LIBRARIES graff_detail graff_replay graff_board Threads::Threads)
 
+if(NOT CMAKE_CROSSCOMPILING)
+  add_subdirectory(odometry)
+endif()
 if(GRAFF_TOOLS AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/tools/CMakeLists.txt)
   add_subdirectory(tools)
 endif()

@@ -1,13 +1,18 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(graff_cli ${sources})
-set_target_properties(graff_cli PROPERTIES OUTPUT_NAME graff)
-target_link_libraries(graff_cli PRIVATE graff_experiments graff_plot CLI11::CLI11 nlohmann_json::nlohmann_json)
 # Optimising CLI11 takes as long as building the solver. The other files keep the build's flags, because the linker
 # may give their copies of Eigen's functions to the solver.
-set_source_files_properties(command.cpp json.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)
+add_library(graff_command STATIC command.cpp json.cpp)
+target_compile_options(graff_command PRIVATE -O0)
+target_link_libraries(graff_command PUBLIC graff_io nlohmann_json::nlohmann_json PRIVATE CLI11::CLI11)
+set_target_properties(graff_command PROPERTIES UNITY_BUILD OFF)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/(command|json)\\.cpp$")
+add_executable(graff_cli ${sources})
+set_target_properties(graff_cli PROPERTIES OUTPUT_NAME graff)
+target_link_libraries(graff_cli PRIVATE graff_experiments graff_plot graff_odometry_parts graff_command)
 
 if(GRAFF_INSTALL)
   install(TARGETS graff_cli)

@@ -59,6 +59,12 @@ std::string format_json(const Json& object) {
   return text + "\n}\n";
 }
 
+std::string format_figures(const Figures& figures) {
+  Json object = Json::object();
+  for (const auto& [key, value] : figures) object[key] = std::visit([](auto number) { return Json(number); }, value);
+  return format_json(object);
+}
+
 std::string to_json_text(const Solution& solution) { return format_json(to_json(solution)); }
 
 }  // namespace graff::cli

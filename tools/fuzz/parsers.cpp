@@ -7,6 +7,7 @@
 #include "io/camera.hpp"
 #include "io/pairing.hpp"
 #include "io/pose.hpp"
+#include "io/recording.hpp"
 #include "plot/plots.hpp"
 
 namespace graff::fuzz {
@@ -69,6 +70,8 @@ int exercise_parsers(const std::string& bytes) {
       [](std::istream& in) {
         require(io::parse_camera(in, kName).ray({0, 0}).allFinite(), "a camera has rays");
       },
+      [](std::istream& in) { require(!io::parse_image_list(in, kName).front().path.empty(), "an image has a name"); },
+      [](std::istream& in) { require(io::parse_recording_camera(in, kName).width > 0, "an image has a size"); },
   };
   int accepted = 0;
   for (const auto& parser : parsers) {

@@ -1,0 +1,115 @@
+#include "odometry/motion.hpp"
+
+namespace graff::detail::tracking {
+namespace {
+
+/// A direction is free if the frame fixes it no better than this, as an angle seen from the sensor.
+constexpr Real kLoosest = Real(0.02);
+/// Errors of calibration do not average out, as the information assumes that all errors do.
+constexpr Real kCorrelation = 9;
+/// The least width of the prior, as an angle seen from the sensor.
+constexpr Real kLeastWidth = Real(0.04);
+/// What is left of a velocity after a frame that does not confirm it.
+constexpr Real kCoasting = Real(0.95);
+/// The most intervals that a velocity is carried over a gap in time.
+constexpr Real kLongestGap = 4;
+
+/// The variance, in square metres or radians, at which an unknown direction stops growing.
+constexpr Real kLargestVariance = 10'000;
+
+/// An unknown velocity adds `drift` to the standard deviation at each frame, not just to the variance. For any a > 0,
+/// (s + d)^2 <= (1 + a) s^2 + (1 + 1 / a) d^2, with equality at a = d / s.
+Matrix6 drifted(const Matrix6& covariance, const Vector6& drift) {
+  const Vector6 variance = drift.cwiseAbs2();
+  const Real a = 1 / std::sqrt(std::max(covariance.diagonal().cwiseQuotient(variance).maxCoeff(), Real(1)));
+  Matrix6 grown = (1 + a) * covariance;
+  grown.diagonal() += (1 + 1 / a) * variance;
+  return grown * std::min(kLargestVariance / grown.diagonal().maxCoeff(), Real(1));
+}
+
+}  // namespace
+
+Belief settle(const Fit& fit, const Prediction& prediction, Real range) {
+  // In ranges and radians, all six directions compare.
+  Vector6 unit = Vector6::Ones();
+  unit.head<3>().setConstant(range);
+  const Eigenpairs<6> modes = symmetric_eigenpairs<6>(unit.asDiagonal() * fit.information * unit.asDiagonal());
+  const Real least = std::max(1 / square(kLoosest), 16 * kEpsilon * modes.values[0]);
+  Belief belief{fit.world_from_sensor, Matrix6::Zero(), Matrix6::Zero(), 0};
+  for (int k = 0; k < 6; ++k) {
+    const Vector6 step = unit.cwiseProduct(modes.vectors.col(k));
+    if (modes.values[k] > least) {
+      belief.measured += (kCorrelation / modes.values[k]) * step.lazyProduct(step.transpose());
+    } else {
+      belief.free += step.lazyProduct(modes.vectors.col(k).cwiseQuotient(unit).transpose());
+      ++belief.free_count;
+    }
+  }
+  belief.world_from_sensor =
+      retract(fit.world_from_sensor,
+              belief.free.lazyProduct(step_between(fit.world_from_sensor, prediction.world_from_sensor)));
+  return belief;
+}
+
+Prediction MotionModel::predict(std::int64_t time_us, const Matrix3* turn, Real turn_tolerance_rad, Real range) {
+  // Where time stands still or runs backwards, frames are taken to be evenly spaced.
+  Real gap = 1;
+  if (time_us_ && time_us > *time_us_) {
+    const auto interval = static_cast<Real>(static_cast<std::uint32_t>(std::min<std::uint64_t>(
+        static_cast<std::uint64_t>(time_us) - static_cast<std::uint64_t>(*time_us_), 4'000'000'000U)));
+    if (interval_us_ > 0) gap = std::min(interval / interval_us_, kLongestGap);
+    interval_us_ = interval;
+  }
+  time_us_ = time_us;
+  step_ *= gap;
+  if (turn != nullptr) step_.tail<3>() = rotation_vector(*turn);
+
+  const Real stretch = std::max(gap, Real(1));
+  own_bounds_.distance = stretch * (kLeastWidth * range + 2 * distance_error_);
+  own_bounds_.angle_rad =
+      turn != nullptr ? turn_tolerance_rad + kLeastWidth / 8 : stretch * (kLeastWidth + 2 * angle_error_);
+  prediction_ = {retract(pose_, step_rotation(pose_.rotation).lazyProduct(step_)),
+                 own_bounds_.distance + unseen_distance_, own_bounds_.angle_rad + unseen_angle_};
+  return prediction_;
+}
+
+void MotionModel::update(const Belief& belief, bool jump, Estimate& estimate) {
+  const Pose& pose = belief.world_from_sensor;
+  const bool lost = belief.free_count == 6;
+  unseen_distance_ = lost ? std::min(prediction_.distance, 100 * own_bounds_.distance) : 0;
+  unseen_angle_ = lost ? std::min(prediction_.angle_rad, kPi) : 0;
+
+  const Matrix6 sensor_from_world = step_rotation(pose.rotation.transpose());
+  if (jump) {
+    odom_from_world_ = retract(odom_from_world_ * prediction_.world_from_sensor * pose.inverse(), Vector6::Zero());
+  } else {
+    const Vector6 surprise = step_between(prediction_.world_from_sensor, pose);
+    const Real fading = belief.free_count > 0 ? 1 : Real(0.9);
+    distance_error_ = std::max(fading * distance_error_, surprise.head<3>().norm());
+    angle_error_ = std::max(fading * angle_error_, surprise.tail<3>().norm());
+    const Vector6 step = step_between(pose_, pose);
+    step_ =
+        step_rotation(pose_.rotation.transpose()).lazyProduct(step - (1 - kCoasting) * belief.free.lazyProduct(step));
+  }
+  pose_ = pose;
+
+  Vector6 drift;
+  drift.head<3>().setConstant(own_bounds_.distance / 2);
+  drift.tail<3>().setConstant(own_bounds_.angle_rad / 2);
+  covariance_ = belief.measured + congruence(belief.free, drifted(covariance_, drift));
+  covariance_.diagonal() *= 1 + 64 * kEpsilon;  // So that rounding leaves it positive definite
+
+  estimate.world_from_sensor = pose;
+  estimate.odom_from_sensor = odom_from_world_ * pose;
+  estimate.covariance = covariance_;
+  estimate.free_count = belief.free_count;
+  if (interval_us_ > 0) {
+    const Real rate = Real(1e6) / interval_us_;
+    estimate.velocity = rate * step_;
+    estimate.velocity_covariance = 2 * square(rate) * congruence(sensor_from_world, covariance_);
+  } else {
+    estimate.velocity_covariance = Real(1e4) * Matrix6::Identity();
+  }
+}
+
+}  // namespace graff::detail::tracking

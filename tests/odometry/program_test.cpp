@@ -1,0 +1,194 @@
+#include <sys/stat.h>
+
+#include <csignal>
+#include <opencv2/imgcodecs.hpp>
+
+#include "io/features.hpp"
+#include "io/fields.hpp"
+#include "io/trajectory.hpp"
+#include "odometry/room.hpp"
+#include "odometry/summary.hpp"
+#include "support/common.hpp"
+
+namespace graff::test {
+namespace {
+
+struct Take {
+  Sensor sensor = Sensor::of_size(320, 240);
+  int frames = 4;
+  Real step = Real(0.05);  ///< Of room_walk's time, which is about radians.
+  Real painted_share = Real(0.4);
+  bool handheld = false;  ///< Colour is blurred, and depth comes up to 15 ms apart from it.
+};
+
+/// Renders a recording at 30 frames a second into the scratch folder.
+void record(const Scratch& scratch, const Take& take) {
+  const std::vector<Box> room = furnished_room(1, take.painted_share);
+  const Sensor& sensor = take.sensor;
+  const auto pose_at = [&](double time_s) { return room_walk(static_cast<Real>(time_s * 30) * take.step); };
+  std::string colours = "# color images\n";
+  std::string depths = "# depth maps\n";
+  io::Trajectory truth;
+  Random random(1);
+  for (int k = 0; k < take.frames; ++k) {
+    const double time_s = k / 30.0;
+    const double depth_time_s = time_s + (take.handheld ? 0.015 * std::sin(0.1 * k) : 0);
+    std::vector<Pose> exposure = {pose_at(time_s)};
+    if (take.handheld) exposure.insert(exposure.end(), {pose_at(time_s - 0.008), pose_at(time_s + 0.008)});
+    Picture picture = render(room, sensor, pose_at(depth_time_s), exposure, random);
+    const std::string name = std::to_string(k);
+    cv::imwrite(scratch.path(name + ".jpg"), cv::Mat(sensor.height, sensor.width, CV_8UC3, picture.bgr.data()));
+    cv::imwrite(scratch.path(name + ".png"), cv::Mat(sensor.height, sensor.width, CV_16U, picture.depth.data()));
+    colours += std::to_string(1.3e9 + time_s) + ' ' + name + ".jpg\n";
+    depths += std::to_string(1.3e9 + depth_time_s) + ' ' + name + ".png\n";
+    truth.push_back({1.3e9 + time_s, {exposure[0].rotation.cast<double>(), exposure[0].translation.cast<double>()}});
+  }
+  scratch.write("rgb.txt", colours);
+  scratch.write("depth.txt", depths);
+  const Camera& c = sensor.camera.camera;
+  scratch.write("camera.txt", io::format_row({c.fx, c.fy, c.cx, c.cy, 1.0 * sensor.width, 1.0 * sensor.height,
+                                              sensor.camera.units_per_metre}));
+  io::write_trajectory(scratch.path("groundtruth.txt"), truth);
+}
+
+/// Tracks a take with no frame lost, and returns the position error.
+double track_take(const Scratch& scratch, const Take& take, const std::string& flags = "") {
+  record(scratch, take);
+  const Run run = scratch.graff("odometry . --output path.txt --json " + flags);
+  CHECK(run.status == 0);
+  CHECK(run.err.empty());
+  CHECK(figure(run, "frames") == take.frames);
+  CHECK(figure(run, "lost") == 0);
+  CHECK(figure(run, "worst_frame_ms") >= figure(run, "frame_ms"));
+  return figure(scratch.graff("evaluate path.txt groundtruth.txt --json"), "ate_rms_m");
+}
+
+TEST_CASE("graff odometry tracks blurred, turning video, and saves its map and picture") {
+  const Scratch scratch;
+  Take take;
+  take.frames = 30;
+  take.handheld = true;
+  CHECK(track_take(scratch, take, "--map map.txt --plot path.svg") < 0.008);
+  CHECK(contains(scratch.read("path.svg"), "</svg>"));
+
+  // Nearly all of the map lies on the room's surfaces.
+  const io::FeatureFile map = io::read_features(scratch.path("map.txt"));
+  const std::vector<Box> room = furnished_room(1, 0);
+  std::array<int, 3> kinds{};
+  std::size_t on_surface = 0;
+  for (const io::FeatureRow& row : map.rows) {
+    ++kinds[static_cast<std::size_t>(row.kind)];
+    const Vector3 point = room_walk(0) * Vector3((row.points[0] + row.points[1]).cast<Real>() / 2);
+    const auto touches = [&](const Box& box) {
+      return std::abs(((box.world_from_box.inverse() * point).cwiseAbs() - box.half_sides).maxCoeff()) < 0.03;
+    };
+    on_surface += std::any_of(room.begin(), room.end(), touches) ? 1 : 0;
+  }
+  CHECK(kinds[1] > 50);
+  CHECK(kinds[2] > 4);
+  CHECK(10 * on_surface > 9 * map.rows.size());
+}
+
+TEST_CASE("graff odometry tracks clean, nearly bare 1200x680 renderings to a millimetre") {
+  CHECK(
+      track_take(Scratch(),
+                 {{{{600, 600, Real(599.5), Real(339.5)}, Real(6553.5)}, 1200, 680, false}, 6, Real(0.1), Real(0.05)}) <
+      0.001);
+}
+
+TEST_CASE("graff odometry tracks frames that are 15 degrees apart") {
+  Take take;
+  take.frames = 14;
+  take.step = Real(0.25);
+  CHECK(track_take(Scratch(), take) < 0.008);
+}
+
+TEST_CASE("graff odometry names and skips a missing or corrupt image") {
+  const Scratch scratch;
+  Take take;
+  take.frames = 7;
+  record(scratch, take);
+  std::filesystem::remove(scratch.path("1.png"));
+  scratch.write("2.jpg", scratch.read("2.jpg").substr(0, 3000));
+  scratch.write("4.png", scratch.read("4.png").substr(0, 3000));
+  scratch.write("5.jpg", "");
+  const Run run = scratch.graff("odometry . --output path.txt --json");
+  CHECK(run.status == 0);
+  for (const char* part :
+       {"1.png: cannot read", "2.jpg: the image is corrupt", "4.png: the image is corrupt", "5.jpg: this is not"}) {
+    CHECK(contains(run.err, part));
+  }
+  CHECK(figure(run, "skipped") == 4);
+  CHECK(figure(run, "lost") == 0);
+  CHECK(io::read_trajectory(scratch.path("path.txt")).size() == 3);
+}
+
+TEST_CASE("graff odometry refuses wrong images and calls, and loses nothing") {
+  const Scratch scratch;
+  record(scratch, {});
+  const auto refuses = [&](const std::string& flags, const std::string& cause) {
+    const Run run = scratch.graff("odometry . " + flags);
+    CAPTURE(run.err);
+    CHECK(run.status == 2);
+    CHECK(contains(run.err, cause));
+  };
+  refuses("--output groundtruth.txt", "would be overwritten");
+  refuses("--output path.txt --map ./path.txt", "two outputs");
+  refuses("--output path.txt --map nowhere/map.txt", "no such folder");
+  refuses("--output /dev/full", "No space left");
+
+  REQUIRE(scratch.graff("odometry . --output path.txt").status == 0);
+  const std::string camera = scratch.read("camera.txt");
+  std::filesystem::remove(scratch.path("camera.txt"));
+  refuses("--output other.txt", "give --camera");
+  scratch.write("lens.txt", camera.substr(0, camera.find(" 320 ")));
+  CHECK(scratch.graff("odometry . --output other.txt --camera lens.txt").status == 0);
+  CHECK(scratch.read("other.txt") == scratch.read("path.txt"));
+
+  scratch.write("camera.txt", camera);
+  cv::imwrite(scratch.path("2.png"), cv::Mat(120, 160, CV_16U, cv::Scalar(1)));
+  refuses("--output path.txt", "2.png: the image is 160x120, but the camera's are 320x240");
+  CHECK(io::read_trajectory(scratch.path("path.txt")).size() == 2);
+  cv::imwrite(scratch.path("0.png"), cv::Mat(240, 320, CV_8U, cv::Scalar(1)));
+  refuses("--output path.txt", "0.png: the depth image must have one channel of 16 bits");
+  CHECK(io::read_trajectory(scratch.path("path.txt")).size() == 2);
+}
+
+TEST_CASE("graff odometry keeps its rows and its map when it is interrupted") {
+  const Scratch scratch;
+  record(scratch, {Sensor::of_size(160, 120), 1});
+  // More rows than a pipe holds, so the program cannot finish before the signal.
+  std::string colours;
+  std::string depths;
+  for (int k = 0; k < 20'000; ++k) {
+    colours += std::to_string(k) + " 0.jpg\n";
+    depths += std::to_string(k) + " 0.png\n";
+  }
+  scratch.write("rgb.txt", colours);
+  scratch.write("depth.txt", depths);
+  REQUIRE(mkfifo(scratch.path("pipe").c_str(), 0600) == 0);
+  const Run run = scratch.graff("--version; '" GRAFF_PROGRAM
+                                "' odometry . --output pipe --map map.txt --json >stdout & "
+                                "{ read -r row; kill -TERM $!; echo \"$row\"; cat; } <pipe >path.txt; wait $!");
+  CHECK(run.status == 128 + SIGTERM);
+  CHECK(figure(run, "frames") < 20'000);
+  CHECK(static_cast<double>(io::read_trajectory(scratch.path("path.txt")).size()) == figure(run, "frames"));
+  CHECK(!io::read_features(scratch.path("map.txt")).rows.empty());
+}
+
+TEST_CASE("graff odometry tracks each measured recording to 5 cm") {
+  if (std::string(GRAFF_RGBD_DATA).empty()) {
+    WARN("Skipped: GRAFF_RGBD_DATA is not set");
+    return;
+  }
+  const Scratch scratch;
+  for (const auto& entry : std::filesystem::directory_iterator(GRAFF_RGBD_DATA)) {
+    const std::string folder = "'" + entry.path().string() + "'";
+    CAPTURE(folder);
+    CHECK(figure(scratch.graff("odometry " + folder + " --output path.txt --json"), "lost") == 0);
+    CHECK(figure(scratch.graff("evaluate path.txt " + folder + "/groundtruth.txt --json"), "ate_rms_m") < 0.05);
+  }
+}
+
+}  // namespace
+}  // namespace graff::test

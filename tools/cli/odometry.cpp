@@ -1,0 +1,28 @@
+#include <unistd.h>
+
+#include <cerrno>
+#include <filesystem>
+#include <iostream>
+
+#include "cli/commands.hpp"
+
+namespace graff::cli {
+
+void add_odometry(const Command& program) { program.subcommand("odometry", kOdometrySummary, ""); }
+
+ExitStatus hand_over_to_odometry(char** argv) {
+  constexpr const char* kName = "graff-odometry";
+  std::error_code unknown;
+  const std::filesystem::path beside = std::filesystem::read_symlink("/proc/self/exe", unknown).parent_path() / kName;
+  if (unknown) {
+    execvp(kName, argv);
+  } else {
+    execv(beside.c_str(), argv);
+  }
+  const std::string cause = std::generic_category().message(errno);
+  std::cerr << "graff: cannot run " << beside.string() << ": " << cause
+            << "\nOdometry needs OpenCV: install libopencv-dev, and configure and build graff again.\n";
+  return kExitBadInput;
+}
+
+}  // namespace graff::cli

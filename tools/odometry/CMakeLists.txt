@@ -1,0 +1,15 @@
+add_library(graff_odometry_parts STATIC comparison.cpp map.cpp)
+target_link_libraries(graff_odometry_parts PUBLIC graff_io)
+set_target_properties(graff_odometry_parts PROPERTIES UNITY_BUILD ON)
+
+
+if(NOT TARGET graff_rgbd)
+  return()
+endif()
+add_executable(graff_odometry main.cpp replay.cpp)
+set_target_properties(graff_odometry PROPERTIES OUTPUT_NAME graff-odometry UNITY_BUILD ON)
+target_link_libraries(graff_odometry PRIVATE graff_rgbd graff_odometry_parts graff_plot graff_command)
+add_dependencies(graff_cli graff_odometry)
+if(GRAFF_INSTALL)
+  install(TARGETS graff_odometry)
+endif()

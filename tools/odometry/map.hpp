@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "graff/odometry/frame.hpp"
+#include "io/features.hpp"
+
+namespace graff::odometry {
+
+/// Gathers the lines and planes of keyframes, each only once.
+class MapBuilder {
+ public:
+  void add(Span<const Observation> observations, const Pose& world_from_sensor);
+
+  /// Those that a second keyframe saw too, unless there was only one.
+  io::FeatureFile features() const;
+
+ private:
+  struct Landmark {
+    Feature feature;  ///< Its best measurement. A line is drawn out to cover the others.
+    Vector3 centre;
+    Vector3 axis;
+    Real reach = 0;
+    Real noise = 0;
+    Real worth = 0;
+    std::size_t first_view = 0;
+    bool confirmed = false;
+
+    void measure();
+    bool is_same(const Landmark& other) const;
+    void absorb(Landmark other);
+  };
+
+  std::vector<Landmark> landmarks_;
+  std::size_t views_ = 0;
+};
+
+}  // namespace graff::odometry

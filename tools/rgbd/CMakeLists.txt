@@ -1,0 +1,17 @@
+find_package(OpenCV 4.5 QUIET COMPONENTS core imgproc imgcodecs ximgproc)
+if(NOT OpenCV_FOUND)
+  message(STATUS "OpenCV with its contrib modules (libopencv-dev) was not found, so graff odometry is left out")
+  return()
+endif()
+
+add_library(graff_rgbd STATIC descriptor.cpp front_end.cpp images.cpp segments.cpp)
+add_library(graff::rgbd ALIAS graff_rgbd)
+set_target_properties(graff_rgbd PROPERTIES EXPORT_NAME rgbd POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON)
+target_include_directories(graff_rgbd PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(graff_rgbd PUBLIC graff opencv_core PRIVATE opencv_imgproc opencv_imgcodecs opencv_ximgproc)
+
+if(GRAFF_INSTALL)
+  install(TARGETS graff_rgbd EXPORT graff_rgbd INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY include/ TYPE INCLUDE)
+  install(EXPORT graff_rgbd NAMESPACE graff:: FILE graff-rgbd-targets.cmake DESTINATION ${package_folder})
+endif()
