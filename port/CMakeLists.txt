@@ -17,6 +17,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "^armv[
   target_compile_options(graff PRIVATE ${neon})
   target_compile_options(graff_detail INTERFACE ${neon})
 endif()
+# Eigen's own NEON division is good to only 16 bits there. The kernels do not go through Eigen.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^armv[78]")
+  target_compile_definitions(graff PRIVATE EIGEN_DONT_VECTORIZE)
+endif()
 
 # The library needs only a clock. graff_board has the rest of what our own programs need from a platform.
 if(GRAFF_BARE_METAL)

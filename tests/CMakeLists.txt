@@ -53,9 +53,6 @@ endfunction()
 # Two programs, so that two cores can compile them. Each further one would pay again for Eigen and Catch2.
 file(GLOB sources CONFIGURE_DEPENDS geometry/*.cpp cost/*.cpp optimize/*.cpp)
 graff_add_test(parts SOURCES ${sources} LIBRARIES graff_detail)
-if(CMAKE_CROSSCOMPILING)  # It runs too few cases there to repay optimising.
-  target_compile_options(test_parts PRIVATE -O0)
-endif()
 file(GLOB sources CONFIGURE_DEPENDS c/*.cpp port/*.cpp search/*.cpp simulate/*.cpp solve/*.cpp timing/*.cpp)
 graff_add_test(solvers SOURCES ${sources} support/allocations.cpp
                LIBRARIES graff_detail graff_replay graff_board Threads::Threads)

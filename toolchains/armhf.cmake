@@ -4,6 +4,6 @@ set(CMAKE_SYSTEM_PROCESSOR armv7l)
 set(CMAKE_C_COMPILER arm-linux-gnueabihf-gcc)
 set(CMAKE_CXX_COMPILER arm-linux-gnueabihf-g++)
 set(CMAKE_C_FLAGS_INIT -mfpu=neon)
-set(CMAKE_CXX_FLAGS_INIT "-mfpu=neon -Wno-psabi")
+set(CMAKE_CXX_FLAGS_INIT "-mfpu=neon -Wno-psabi -DEIGEN_DONT_VECTORIZE")  # Eigen's float division is coarse here.
 set(CMAKE_CROSSCOMPILING_EMULATOR qemu-arm -cpu cortex-a15 -L /usr/arm-linux-gnueabihf
     CACHE STRING "The command that runs a built program")
