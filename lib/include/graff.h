@@ -147,9 +147,10 @@ typedef struct graff_workspace {
   size_t threads;
 } graff_workspace;
 
-#define GRAFF_WORKSPACE_BYTES(pairs, queue_nodes, threads)                                        \
-  (((size_t)(pairs) + 15) / 16 * 16 * (112 + 52 * sizeof(graff_real) + 160 * (size_t)(threads)) + \
-   1024 * sizeof(graff_real) + 12 * (size_t)(queue_nodes) + 2048 * (size_t)(threads))
+#define GRAFF_WORKSPACE_BYTES(pairs, queue_nodes, threads)                               \
+  (((size_t)(pairs) + 15) / 16 * 16 *                                                    \
+       (128 + 43 * sizeof(graff_real) + ((pairs) > 64 ? 138 : 90) * (size_t)(threads)) + \
+   1280 * sizeof(graff_real) + 12 * (size_t)(queue_nodes) + 1900 * (size_t)(threads))
 
 /* Defines a static workspace `name`, and its memory. */
 #define GRAFF_STATIC_WORKSPACE(name, pairs, queue_nodes, threads)                         \

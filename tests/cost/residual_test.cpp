@@ -1,5 +1,6 @@
 #include "cost/residual.hpp"
 
+#include "cost/linearization.hpp"
 #include "support/flats.hpp"
 #include "support/reference.hpp"
 
@@ -85,7 +86,7 @@ TEST_CASE("The misfit's gradient matches finite differences under each loss") {
       };
       if (std::isinf(cost(reference::widened(pose)))) return;
       NormalEquations equations;
-      detail::add_misfit(flats_of(problem, i), pose, loss, 9, equations);
+      detail::add_misfits(only(flats_of(problem, i)), pose, loss, 9, equations);
       CHECK(equations.cost == Approx(cost(reference::widened(pose))).epsilon(kMisfitError).margin(kMisfitError));
       const reference::Step expected = reference::gradient(pose, cost);
       CHECK((2 * equations.gradient.cast<double>() - expected).norm() < kMisfitError * (1 + expected.norm()));
@@ -97,15 +98,48 @@ TEST_CASE("The information is the misfit's curvature at an exact fit") {
   Random random(3);
   for_each_pairing(false, 0, [&](const simulate::Problem& problem, std::size_t i, const Pose& pose) {
     NormalEquations equations;
-    detail::add_misfit(flats_of(problem, i), pose, Loss::kSquared, 0, equations);
+    detail::add_misfits(only(flats_of(problem, i)), pose, Loss::kSquared, 0, equations);
     const Vector6 step = random_step(random, 1);
     const double expected = reference::curvature(pose, step.cast<double>(), [&](const reference::Motion& at) {
       return reference::squared_misfit(problem, i, at);
     });
     CHECK(2 * step.dot(equations.information * step) == Approx(expected).epsilon(2e-3));
-    const Matrix6 linearized = detail::linearize(flats_of(problem, i), pose).information();
+    const detail::FlatPair pair = flats_of(problem, i);
+    const auto batch = detail::alone<detail::Wide>(pair);
+    detail::LinearSums sums;
+    sums.add(detail::Linearization(batch, pose), batch.live());
+    const Matrix6 linearized = sums.information.total();
     CHECK((linearized - equations.information).norm() < 1e-3 * linearized.norm());
   });
+}
+
+TEST_CASE("Pairs of mixed kinds give the same sums in lanes as one by one") {
+  Random random(5);
+  const OwnedProblem problem("mixed-50", 1);
+  const std::vector<detail::FlatPair> pairs = flats_of(problem);
+  for (std::uint32_t trial = 0; trial < trials(20); ++trial) {
+    const Pose pose = retract(problem.target_from_source, random_step(random, Real(0.002)));
+    const Loss loss = trial % 2 == 0 ? Loss::kCauchy : Loss::kMixture;
+    std::vector<std::uint32_t> chosen(random.below(40));
+    NormalEquations expected;
+    for (std::uint32_t& index : chosen) {
+      index = random.below(pairs.size());
+      detail::add_misfits(only(pairs[index]), pose, loss, 9, expected);
+    }
+    NormalEquations sum;
+    detail::add_misfits({pairs.data(), chosen}, pose, loss, 9, sum);
+    CHECK(sum.cost == Approx(expected.cost).epsilon(kMisfitError));
+    CHECK((sum.gradient - expected.gradient).norm() <= kMisfitError * expected.gradient.norm());
+    CHECK((sum.information - expected.information).norm() <= kMisfitError * expected.information.norm());
+
+    std::vector<Real> misfits(chosen.size(), -1);
+    detail::for_each_batch({pairs.data(), chosen}, [&](const auto& batch) {
+      batch.store(detail::squared_misfits(batch, pose), misfits.data());
+    });
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+      CHECK(misfits[k] == Approx(detail::squared_misfit(pairs[chosen[k]], pose)).epsilon(kMisfitError));
+    }
+  }
 }
 
 TEST_CASE("The unweighted distance's gradient matches finite differences") {
@@ -133,7 +167,7 @@ TEST_CASE("Parallel lines do not come to agree by sliding far apart") {
   CHECK(detail::squared_misfit(flats, {}) == Approx(reference::squared_misfit(pair, {}, noise)));
 
   NormalEquations equations;
-  detail::add_misfit(flats, {}, Loss::kSquared, 0, equations);
+  detail::add_misfits(only(flats), {}, Loss::kSquared, 0, equations);
   const reference::Step expected =
       reference::gradient({}, [&](const reference::Motion& at) { return reference::squared_misfit(pair, at, noise); });
   CHECK((2 * equations.gradient.cast<double>() - expected).norm() < kMisfitError * expected.norm());

@@ -1,6 +1,6 @@
-#include "search/kernel.hpp"
-
 #include "cost/residual.hpp"
+#include "search/compatibility.hpp"
+#include "search/slabs.hpp"
 #include "support/cells.hpp"
 #include "support/flats.hpp"
 
@@ -45,30 +45,51 @@ std::vector<detail::FlatPair> barely_inliers(const Pose& pose, std::uint32_t see
   return pairs;
 }
 
-std::array<detail::TranslationBall, kChildren> child_translations(const Cell& cell) {
-  std::array<detail::TranslationBall, kChildren> balls;
-  for (int k = 0; k < kChildren; ++k) balls[k] = detail::translations_of(cell.child(k));
-  return balls;
+std::vector<detail::OffsetBlock> placed_under(const detail::Table& table, const detail::RotationBall& ball) {
+  std::vector<detail::OffsetBlock> placed(table.blocks());
+  place_members(table, table.all, ball, placed.data());
+  return placed;
+}
+
+/// Whether one of the cells that a split leaves to visit holds `inner`, which is two levels below the cell.
+bool leads_to(const Cell& cell, detail::Split split, const Cell& inner) {
+  while (split.alive != 0) {
+    const Cell next = detail::take_subcell(cell, split.alive);
+    if (next.face == inner.face && (centre_of(next) - centre_of(inner)).cwiseAbs().maxCoeff() < next.half_side())
+      return true;
+  }
+  return false;
 }
 
 TEST_CASE("The kernels keep every pair that is an inlier at some pose of a cell") {
   Random random(1);
   for (std::uint32_t trial = 0; trial < trials(600); ++trial) {
-    const Cell turns = random_cell(random, static_cast<int>(random.below(detail::kMaxDepth)));
-    const Cell shifts = random_cell(random, static_cast<int>(random.below(detail::kMaxDepth)));
+    const Cell turns = random_cell(random, static_cast<int>(random.below(detail::kMaxDepth - 1)));
+    const Cell shifts = random_cell(random, static_cast<int>(random.below(detail::kMaxDepth - 1)));
     const int child = static_cast<int>(trial % kChildren);
-    const Pose pose{rotation_in(turns.child(child), random), translation_in(shifts.child(child), random)};
+    const Cell inner_turns = turns.child(child).child(static_cast<int>(random.below(kChildren)));
+    const Cell inner_shifts = shifts.child(child).child(static_cast<int>(random.below(kChildren)));
+    const Pose pose{rotation_in(inner_turns, random), translation_in(inner_shifts, random)};
     const std::vector<detail::FlatPair> pairs = barely_inliers(pose, trial);
     const Tabled tabled(pairs);
     const detail::Table& table = tabled.table;
-    const detail::RotationBall ball = detail::rotations_of(turns.child(child));
+    const detail::RotationBall ball = detail::rotations_of(inner_turns);
     std::vector<Mask> sets(kChildren * table.blocks());
     CAPTURE(trial, +turns.depth, +shifts.depth, +shifts.face);
 
     CHECK(filter(table.directions.data(), table.all, child_rotations(turns), kKernelTolerance, sets.data())[child] ==
           pairs.size());
-    CHECK(filter(table, table.all, ball, child_translations(shifts), kKernelTolerance, sets.data())[child] ==
-          pairs.size());
+    const auto all_but_one = static_cast<std::uint32_t>(pairs.size() - 1);
+    CHECK(leads_to(turns,
+                   split_by_direction(table.directions.data(), table.all, turns, rotations_of(turns), kKernelTolerance,
+                                      all_but_one, sets.data()),
+                   inner_turns));
+    CHECK(leads_to(shifts,
+                   split_by_position(placed_under(table, ball).data(), table.all, shifts, kKernelTolerance, all_but_one,
+                                     sets.data()),
+                   inner_shifts));
+    const auto leader = static_cast<detail::Index>(random.below(pairs.size()));
+    CHECK(filter_compatible(table, leader, table.all, kKernelTolerance, 0, sets.data()) == pairs.size());
     std::vector<Mask> set(table.all.begin(), table.all.end());
     CHECK(filter_by_pose(table, detail::ball_around(pose.rotation, 0), detail::ball_around(pose.translation, 0),
                          kKernelTolerance, set) == pairs.size());
@@ -85,13 +106,20 @@ TEST_CASE("In a small cell each kernel drops most wrong pairs") {
     const auto shifts = detail::ball_around(problem.target_from_source.translation, Real(1e-3));
     std::vector<Mask> set(table.blocks());
     CHECK(filter(table.directions.data(), table.all, turns, kKernelTolerance, set.data()) < 30);
-    CHECK(filter(table, table.all, turns, shifts, kKernelTolerance, set.data()) < 30);
+    CHECK(filter_by_position(table, table.all, turns, shifts, kKernelTolerance, set.data()) < 30);
+    const Cell cell = Cell::whole_face(1).child(2).child(7).child(0).child(5).child(3).child(3);
+    CHECK(split_by_direction(table.directions.data(), table.all, cell, rotations_of(cell), kKernelTolerance, 30,
+                             set.data())
+              .alive == 0);
+    if (table.directions[0].rows[detail::DirectionBlock::kDeviation][0] < 0) {
+      CHECK(filter_compatible(table, 0, table.all, kKernelTolerance, 0, set.data()) < 40);
+    }
   }
 }
 
 /// The sets and counts of both kernels at one width, for a random part of some pairs, near where they fit.
 template <int Width>
-std::vector<std::uint32_t> kernel_outputs(std::uint32_t seed) {
+std::vector<std::uint64_t> kernel_outputs(std::uint32_t seed) {
   Random random(seed);
   const Cell turns = random_cell(random, static_cast<int>(2 + random.below(6)));
   const Cell shifts = random_cell(random, static_cast<int>(2 + random.below(6)));
@@ -100,22 +128,28 @@ std::vector<std::uint32_t> kernel_outputs(std::uint32_t seed) {
   std::vector<Mask> parent(table.all.begin(), table.all.end());
   for (Mask& mask : parent) mask &= static_cast<Mask>(seed % 2 == 0 ? random.next() : ~0U);
 
-  std::vector<std::uint32_t> outputs;
+  std::vector<std::uint64_t> outputs;
   std::vector<Mask> sets(kChildren * parent.size());
-  const auto record = [&](const detail::Counts<kChildren>& counts) {
-    for (std::size_t k = 0; k < kChildren; ++k)
-      CHECK(counts[k] == detail::count({&sets[k * parent.size()], parent.size()}));
+  const auto record = [&](std::uint64_t result) {
+    outputs.push_back(result);
     outputs.insert(outputs.end(), sets.begin(), sets.end());
   };
-  record(detail::filter_by_direction<kChildren, Width>(table.directions.data(), parent, child_rotations(turns), 2,
-                                                       sets.data()));
-  record(detail::filter_by_position<kChildren, Width>(table, parent, rotations_of(turns), child_translations(shifts), 2,
-                                                      sets.data()));
+  const auto counts = detail::filter_by_direction<kChildren, Width>(table.directions.data(), parent,
+                                                                    child_rotations(turns), 2, sets.data());
+  for (std::size_t k = 0; k < kChildren; ++k)
+    CHECK(counts[k] == detail::count({&sets[k * parent.size()], parent.size()}));
+  const detail::RotationBall ball = rotations_of(turns);
+  const auto half = static_cast<std::uint32_t>(detail::count(parent) / 2);
+  record(detail::filter_by_position<Width>(table, parent, ball, translations_of(shifts), 2, sets.data()));
+  record(
+      detail::split_by_direction<Width, 4>(table.directions.data(), parent, turns, ball, 2, half, sets.data()).alive);
+  record(detail::split_by_position<Width, 4>(placed_under(table, ball).data(), parent, shifts, 2, half, sets.data())
+             .alive);
   return outputs;
 }
 
 template <int Width>
-void check_against_scalar(std::uint32_t seed, const std::vector<std::uint32_t>& scalar) {
+void check_against_scalar(std::uint32_t seed, const std::vector<std::uint64_t>& scalar) {
   if constexpr (Width <= port::kWidestLanes) {
     CAPTURE(Width, seed);
     CHECK(kernel_outputs<Width>(seed) == scalar);
@@ -124,7 +158,7 @@ void check_against_scalar(std::uint32_t seed, const std::vector<std::uint32_t>& 
 
 TEST_CASE("Every vector width keeps the same pairs as the scalar path") {
   for (std::uint32_t seed = 0; seed < trials(60); ++seed) {
-    const std::vector<std::uint32_t> scalar = kernel_outputs<1>(seed);
+    const std::vector<std::uint64_t> scalar = kernel_outputs<1>(seed);
     check_against_scalar<4>(seed, scalar);
     check_against_scalar<8>(seed, scalar);
     check_against_scalar<16>(seed, scalar);

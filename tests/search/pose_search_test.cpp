@@ -14,9 +14,9 @@ class StubbornIncumbent final : public detail::Incumbent {
     best_.inliers = masks_;
     NormalEquations equations;
     for (std::size_t i = 0; i < problem.pairs.size(); ++i) {
-      if (detail::squared_misfit(problem.pairs[i], pose) > 25) continue;
+      if (detail::squared_misfit(problem.pairs[i], pose) > kTolerance * kTolerance) continue;
       detail::insert(masks_, i);
-      detail::add_misfit(problem.pairs[i], pose, Loss::kSquared, 0, equations);
+      detail::add_misfits(only(problem.pairs[i]), pose, Loss::kSquared, 0, equations);
       ++best_.count;
     }
     best_.misfit = equations.cost;
@@ -25,6 +25,7 @@ class StubbornIncumbent final : public detail::Incumbent {
 
   const detail::Consensus& best() const override { return best_; }
   void challenge(const Pose& /*pose*/, detail::Meter& /*meter*/) override {}
+  void annex(detail::Index /*outsider*/, detail::Meter& /*meter*/) override {}
 
  private:
   std::vector<detail::Mask> masks_;
@@ -43,10 +44,12 @@ Proved prove(const simulate::Problem& scene, Pose incumbent_pose, detail::Work b
   for (detail::FlatPair& pair : pairs) pair = in_units_of(unit, pair);
   incumbent_pose.translation /= unit;
   const Tabled tabled(pairs);
-  const detail::Problem problem{pairs, tabled.table, {}, Real(0.007), Real(0.002), 64, 1};
+  const auto parallel = std::count_if(pairs.begin(), pairs.end(), [](const auto& pair) { return pair.parallel(); });
+  const detail::Problem problem{pairs,       tabled.table, {}, Real(0.007),
+                                Real(0.002), 64,           1,  static_cast<std::size_t>(parallel)};
   StubbornIncumbent incumbent(problem, incumbent_pose);
   detail::Meter meter({budget});
-  const std::uint32_t bound = search_poses(problem, incumbent, {4, 0, 1000}, tabled.arena, meter);
+  const std::uint32_t bound = search_poses(problem, incumbent, {kBoundTolerance, 0, 1000}, tabled.arena, meter);
   CHECK(meter.used() <= budget);
   return {incumbent.best().count, bound, meter.stop()};
 }
@@ -61,7 +64,7 @@ TEST_CASE("The pose search's bound covers a better pose that hides beside the in
       const std::size_t lost = seed % 3;
       const OwnedProblem problem(scene_named(name, 14 + random.below(20), 0), seed);
       const Pose witness = plant_witness(problem, lost + 1, lost, random);
-      const std::size_t count = reference::inliers(problem, witness, 4).size();
+      const std::size_t count = reference::inliers(problem, witness, kBoundTolerance).size();
       const Proved proved = prove(problem, problem.target_from_source, 3'000'000);
       CAPTURE(name, seed, proved.incumbent_count);
       CHECK(proved.upper_bound >= count);
@@ -82,7 +85,7 @@ TEST_CASE("The pose search's bound covers a better pose far from the incumbent h
       Pose decoy = random.pose(1) * problem.target_from_source;
       if (seed % 2 == 0 || problem.pairs.empty()) decoy.rotation = problem.target_from_source.rotation;
       for (std::size_t i = 0; i < 12; ++i) retarget(problem, i, problem.target_from_source, decoy);
-      const std::size_t count = reference::inliers(problem, problem.target_from_source, 4).size();
+      const std::size_t count = reference::inliers(problem, problem.target_from_source, kBoundTolerance).size();
       for (detail::Work budget = 1; budget < 5'000'000; budget *= 4) {
         CAPTURE(name, seed, budget);
         CHECK(prove(problem, decoy, budget).upper_bound >= count);

@@ -21,7 +21,7 @@ TEST_CASE("The upper bound covers a pose planted at the edge of what the inliers
       scene.noise *= seed % 4 == 0 ? 4 : 1;
       const OwnedProblem problem(scene, seed);
       const Pose witness = plant_witness(problem, lost + 1, lost, random);
-      const std::size_t count = reference::inliers(problem, witness, 4).size();
+      const std::size_t count = reference::inliers(problem, witness, kBoundTolerance).size();
       Solver solver(problem);
       solver.options.proof = Proof::kFull;
       solver.options.limits.budget = 3'000'000;
@@ -46,8 +46,8 @@ Pose minimax_pose(const std::vector<detail::FlatPair>& flats, Subset subset, Pos
     Real total_weight = 0;
     for (std::size_t i = 0; i < kBrutePairs; ++i) {
       NormalEquations own;
-      if (subset[i]) detail::add_misfit(flats[i], pose, Loss::kSquared, 0, own);
-      if (pass > 1) weights[i] *= std::sqrt(own.cost) / 4;
+      if (subset[i]) detail::add_misfits(only(flats[i]), pose, Loss::kSquared, 0, own);
+      if (pass > 1) weights[i] *= std::sqrt(own.cost) / kBoundTolerance;
       total_weight += weights[i];
       sum.information += weights[i] * own.information;
       sum.gradient += weights[i] * own.gradient;
@@ -71,10 +71,10 @@ TEST_CASE("Brute force over all subsets of a small problem never beats the upper
       scene.noise *= random.uniform(1, 4);
       const OwnedProblem problem(scene, seed);
       const Pose& truth = problem.target_from_source;
-      for (std::size_t i = 0; i < 1 + seed % 4; ++i) {  // These miss by 5 to 12 standard deviations.
+      for (std::size_t i = 0; i < 1 + seed % 4; ++i) {  // These miss by 4 to 10 standard deviations.
         Vector6 step = random_step(random, 1);
         if (problem.planar) step.segment<3>(2).setZero();
-        const Real aim = detail::square(random.uniform(5, 12));
+        const Real aim = detail::square(random.uniform(4, 10));
         const detail::FlatPair pair = flats_of(problem, i);
         step *= bisect(Real(0.5), [&](Real x) { return detail::squared_misfit(pair, retract(truth, x * step)) < aim; });
         retarget(problem, i, retract(truth, step), truth);
@@ -89,7 +89,7 @@ TEST_CASE("Brute force over all subsets of a small problem never beats the upper
       for (unsigned bits = 0; bits < 1U << kBrutePairs; ++bits) {
         const Subset subset(bits);
         if (subset.count() < result.upper_bound || subset.count() <= most) continue;
-        most = std::max(most, reference::inliers(problem, minimax_pose(flats, subset, truth), 4).size());
+        most = std::max(most, reference::inliers(problem, minimax_pose(flats, subset, truth), kBoundTolerance).size());
       }
       CAPTURE(name, seed, result.inliers.size());
       CHECK(result.upper_bound >= most);

@@ -47,7 +47,7 @@ TEST_CASE("A prior or gravity picks the pose that it allows over one with more i
       const Result result = solver.solve();
       CHECK(result.status == Status::kOk);
       CHECK(is_near(result.target_from_source, truth));
-      CHECK(result.upper_bound >= reference::inliers(problem, truth, 4).size());
+      CHECK(result.upper_bound >= reference::inliers(problem, truth, kBoundTolerance).size());
       CHECK(is_near(Solver(problem).solve().target_from_source, decoy));
     }
   }

@@ -9,7 +9,7 @@ TEST_CASE("A call cut short keeps to its budget with an honest bound and no wron
                            "pnl-80", "pnl-chessboard"}) {
     for (std::uint32_t seed = 0; seed < trials(1); ++seed) {
       const OwnedProblem problem(name, seed);
-      const std::size_t true_count = reference::inliers(problem, problem.target_from_source, 4).size();
+      const std::size_t true_count = reference::inliers(problem, problem.target_from_source, kBoundTolerance).size();
       Solver solver(problem);
       for (const Method method : {Method::kWholePose, Method::kTwoStage}) {
         solver.options.method = method;
@@ -53,7 +53,7 @@ TEST_CASE("A deadline ends a call with an honest bound") {
   const Result result = solver.solve();
   check_well_formed(result, solver);
   CHECK(result.stop == Stop::kDeadline);
-  CHECK(result.upper_bound >= reference::inliers(problem, problem.target_from_source, 4).size());
+  CHECK(result.upper_bound >= reference::inliers(problem, problem.target_from_source, kBoundTolerance).size());
 }
 
 TEST_CASE("Asking for no proof gives the same pose for less work") {

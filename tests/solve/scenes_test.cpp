@@ -17,11 +17,13 @@ TEST_CASE("Every named scene gets its expected verdict and the true pose") {
       if (result.status != Status::kOk) continue;
       CHECK(is_near(result.target_from_source, problem.target_from_source, scene.units_per_metre));
       CHECK(whitened_step(result, problem.target_from_source, problem.planar).norm() < 7);
-      CHECK(result.upper_bound >= reference::inliers(problem, problem.target_from_source, 4).size());
+      CHECK(result.upper_bound >= reference::inliers(problem, problem.target_from_source, kBoundTolerance).size());
 
       // The margin is for rounding.
-      const std::vector<std::uint32_t> surely = reference::inliers(problem, result.target_from_source, 4.99);
-      const std::vector<std::uint32_t> maybe = reference::inliers(problem, result.target_from_source, 5.01);
+      const std::vector<std::uint32_t> surely =
+          reference::inliers(problem, result.target_from_source, kTolerance - 0.01);
+      const std::vector<std::uint32_t> maybe =
+          reference::inliers(problem, result.target_from_source, kTolerance + 0.01);
       CHECK(std::includes(result.inliers.begin(), result.inliers.end(), surely.begin(), surely.end()));
       CHECK(std::includes(maybe.begin(), maybe.end(), result.inliers.begin(), result.inliers.end()));
     }
@@ -104,7 +106,7 @@ TEST_CASE("The two-stage baseline finds the pose where directions tell the pairs
       const Result result = solver.solve();
       check_well_formed(result, solver);
       CHECK(is_near(result.target_from_source, problem.target_from_source));
-      CHECK(result.upper_bound >= reference::inliers(problem, problem.target_from_source, 4).size());
+      CHECK(result.upper_bound >= reference::inliers(problem, problem.target_from_source, kBoundTolerance).size());
     }
   }
 }

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <limits>
 
+#include "graff/solve/options.hpp"
 #include "simulate/features.hpp"
 #include "simulate/owned_problem.hpp"
 #include "support/catch.hpp"
@@ -18,6 +19,9 @@ using simulate::Scene;
 
 inline constexpr Real kNaN = std::numeric_limits<Real>::quiet_NaN();
 inline constexpr Real kInfinity = std::numeric_limits<Real>::infinity();
+
+/// The tolerance at which Result::upper_bound holds.
+inline constexpr Real kBoundTolerance = kTolerance - kResolution;
 
 /// What rounding may do to a short computation on numbers of size 1.
 template <class Scalar = Real>

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "geometry/flat.hpp"
+#include "cost/batch.hpp"
 #include "search/table.hpp"
 #include "support/common.hpp"
 
@@ -21,6 +21,12 @@ inline std::vector<detail::FlatPair> flats_of(const simulate::Problem& problem) 
   std::vector<detail::FlatPair> flats;
   for (std::size_t i = 0; i < problem.claims.size(); ++i) flats.push_back(flats_of(problem, i));
   return flats;
+}
+
+/// Valid while the pair lives.
+inline detail::Selection only(const detail::FlatPair& pair) {
+  static constexpr std::uint32_t kFirst = 0;
+  return {&pair, {&kFirst, 1}};
 }
 
 inline detail::FlatPair in_units_of(Real unit, detail::FlatPair pair) {

@@ -10,7 +10,7 @@
 namespace graff::test {
 
 /// Just inside the tolerance at which Result::upper_bound holds.
-inline constexpr Real kSquaredEdge = Real(15.95);
+inline constexpr Real kSquaredEdge = kBoundTolerance * kBoundTolerance - Real(0.03);
 
 /// The largest x in [0, limit] at which `holds`, which it does at 0.
 template <class Predicate>
@@ -27,7 +27,7 @@ inline Pose plant_witness(const simulate::Problem& problem, std::size_t outsider
   const std::size_t kept = flats.size() - outsiders;
   const Pose& truth = problem.target_from_source;
   NormalEquations equations;
-  for (std::size_t i = lost; i < kept; ++i) detail::add_misfit(flats[i], truth, Loss::kSquared, 0, equations);
+  for (std::size_t i = lost; i < kept; ++i) detail::add_misfits(only(flats[i]), truth, Loss::kSquared, 0, equations);
   equations.information.diagonal().array() += 1;  // A corridor has none along it.
   const Matrix6 spread = detail::Cholesky<6>(equations.information).whitener().transpose();
 

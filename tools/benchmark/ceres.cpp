@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <numeric>
 
 #include "benchmark/suite.hpp"
 #include "cost/geodesic.hpp"
@@ -101,21 +102,19 @@ Minimum minimize_with_ceres(const std::vector<FlatPair>& pairs, const Pose& star
 template <Weighting Weights>
 Minimum minimize_with_graff(const std::vector<FlatPair>& pairs, const Pose& start) {
   struct Cost final : PoseCost {  // NOLINT(cppcoreguidelines-virtual-class-destructor): it is final
-    explicit Cost(const std::vector<FlatPair>& given) : pairs(given) {}
+    explicit Cost(const std::vector<FlatPair>& given) : pairs(given), all(given.size()) {
+      std::iota(all.begin(), all.end(), 0);
+    }
     bool linearize(const Pose& pose, NormalEquations& sum) override {
-      for (const FlatPair& pair : pairs) {
-        if constexpr (Weights == Weighting::kNoise) {
-          detail::add_misfit(pair, pose, Loss::kSquared, 0, sum);
-        } else {
-          const NormalEquations term = detail::geodesic_equations(pair, pose, detail::Terms::kBoth);
-          sum.information += term.information;
-          sum.gradient += term.gradient;
-          sum.cost += term.cost;
-        }
+      if constexpr (Weights == Weighting::kNoise) {
+        detail::add_misfits({pairs.data(), all}, pose, Loss::kSquared, 0, sum);
+      } else {
+        detail::add_geodesic({pairs.data(), all}, pose, detail::Terms::kBoth, Loss::kSquared, 0, sum);
       }
       return true;
     }
     const std::vector<FlatPair>& pairs;
+    std::vector<std::uint32_t> all;
   } cost(pairs);
   const auto began = std::chrono::steady_clock::now();
   const LmResult result = levenberg_marquardt(cost, start);

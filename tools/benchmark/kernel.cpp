@@ -1,11 +1,10 @@
-// The bound kernels, vector against scalar. A test is of one pair against one cell.
-
-#include "search/kernel.hpp"
+// The bound kernels, vector against scalar. A test is of one pair against one of the 64 subcells of a cell.
 
 #include <chrono>
 #include <vector>
 
 #include "benchmark/suite.hpp"
+#include "search/slabs.hpp"
 #include "simulate/owned_problem.hpp"
 
 namespace graff::bench {
@@ -54,23 +53,19 @@ void time_kernel(benchmark::State& state, bool position) {
   }
   const detail::Cell cell = detail::Cell::whole_face(0).child(1).child(2).child(4);
   const detail::RotationBall rotation = detail::rotations_of(cell);
-  const detail::RotationBalls<detail::kChildren> rotations = detail::child_rotations(cell);
-  std::array<detail::TranslationBall, detail::kChildren> translations;
-  for (int k = 0; k < detail::kChildren; ++k) translations[k] = detail::translations_of(cell.child(k));
-  std::vector<detail::Mask> sets(detail::kChildren * table.blocks());
-
-  count_a_cycle(state, kTestsPerCycle, kPairs * detail::kChildren, [&] {
-    auto counts = position ? detail::filter_by_position<detail::kChildren, Width>(table, table.all, rotation,
-                                                                                  translations, 4, sets.data())
-                           : detail::filter_by_direction<detail::kChildren, Width>(table.directions.data(), table.all,
-                                                                                   rotations, 4, sets.data());
-    benchmark::DoNotOptimize(counts);
+  std::vector<detail::OffsetBlock> placed(table.blocks());
+  detail::place_members(table, table.all, rotation, placed.data());
+  std::vector<detail::Mask> set(table.blocks());
+  const auto split = [&](Span<const detail::Mask> parent) {
+    return position ? detail::split_by_position<Width, 4>(placed.data(), parent, cell, 3, 0, set.data())
+                    : detail::split_by_direction<Width, 4>(table.directions.data(), parent, cell, rotation, 3, 0,
+                                                           set.data());
+  };
+  // Only the pairs that survive in the cell are tested against its subcells.
+  count_a_cycle(state, kTestsPerCycle, 64.0 * split(table.all).count, [&] {
+    auto result = split(table.all);
+    benchmark::DoNotOptimize(result);
   });
-  // The direction test is at least the nine products of a rotation's entries.
-  if (!position) {
-    state.counters[kProductsPerCycle] = state.counters[kTestsPerCycle];
-    state.counters[kProductsPerCycle].value *= 9;
-  }
 }
 
 /// Enough independent chains of multiply-adds to fill the pipelines.

@@ -8,9 +8,7 @@
 // where h_k are the host's axes and w_k their tilt variances. The pair's chi-square is sum_n r^T S^-1 r. In PnL that
 // is, to first order, the squared pixel offset of the projected line at the two end points, over the pixel variance.
 
-#include <array>
-
-#include "geometry/flat.hpp"
+#include "cost/batch.hpp"
 #include "graff/optimize/levenberg_marquardt.hpp"
 #include "graff/optimize/loss.hpp"
 
@@ -24,11 +22,16 @@ inline constexpr Real kUnseen = Real(1e18);
 inline constexpr Real kReach = 5;
 
 /// The largest variance that the distance from the guest's centre to the host is allowed.
+template <class T>
+T variance_cap(const T& centre_variances, const T& host_tilt_variance, const T& extents) {
+  return centre_variances + host_tilt_variance * (kReach * kReach) * extents * extents;
+}
 Real position_variance_cap(const FlatPair& pair);
 
 /// The squared residual in standard deviations, which decides whether a pair is an inlier: the chi-square, or the
 /// squared distance over position_variance_cap if that is larger, or kUnseen.
 Real squared_misfit(const FlatPair& pair, const Pose& pose);
+Wide squared_misfits(const Batch<Wide>& batch, const Pose& pose);
 
 /// The direction and the position on their own: squared residuals, and their variances.
 struct Marginals {
@@ -45,33 +48,9 @@ inline Real direction_variance(const FlatPair& pair) {
 }
 
 /// Adds the loss of squared_misfit, with its exact gradient. Loss::kMixture takes its scale from the pairing.
-void add_misfit(const FlatPair& pair, const Pose& pose, Loss loss, Real squared_scale, NormalEquations& equations);
+void add_misfits(const Selection& pairs, const Pose& pose, Loss loss, Real squared_scale, NormalEquations& equations);
 
 /// Adds |r|^2 unweighted, which unlike the misfit leads somewhere from a pose that is far off.
 void add_distance(const FlatPair& pair, const Pose& pose, NormalEquations& equations);
-
-/// A pair's chi-square to first order, whitened by S^-1/2 at one pose.
-struct Linearization {
-  int normals;  ///< Of the host.
-  int columns;  ///< Of G.
-  int tilts;    ///< The host's axes.
-  /// Entry `normal * columns + column`; those past rows() are zero.
-  Matrix<Real, 4> residual;
-  Matrix<Real, 6, 4> jacobian;
-  /// Entry `tilt * columns + column`: sqrt(w_k) z_k, and its derivative, which is how S changes with the pose.
-  Vector6 lever;
-  Matrix6 lever_jacobian;
-  /// How the residual answers to a shift of the guest's centre.
-  Vector3 shift_gain;
-  /// A motion that moves the guest's centre by a and turns its axes by b changes the residual by at most
-  /// a |shift_gain| + b turn_gain.
-  Real turn_gain;
-  Real arm;  ///< From the pose's pivot to the guest's centre.
-
-  int rows() const { return normals * columns; }
-  Matrix6 information() const { return jacobian.lazyProduct(jacobian.transpose()); }
-  Matrix6 lever_information() const { return lever_jacobian.lazyProduct(lever_jacobian.transpose()); }
-};
-Linearization linearize(const FlatPair& pair, const Pose& pose);
 
 }  // namespace graff::detail

@@ -26,6 +26,13 @@ struct Cell {
   static Cell whole_face(int face) { return {{}, static_cast<std::uint8_t>(face), 0}; }
   float half_side() const { return kGridUnit * static_cast<float>(1U << (kMaxDepth - depth)); }
 
+  /// Differs from cell to cell, and rises with depth.
+  std::uint64_t key() const {
+    std::uint64_t bits = depth * unsigned{kFaces} + face;
+    for (const std::int16_t coordinate : grid) bits = bits << 16U | static_cast<std::uint16_t>(coordinate);
+    return bits;
+  }
+
   /// Needs depth < kMaxDepth.
   Cell child(int index) const {
     Cell result = *this;
@@ -98,7 +105,7 @@ inline TranslationBall ball_around(const Vector3& translation, Real radius) {
 /// Face 0 holds the translations up to this size in each coordinate, in radii of the scene.
 inline constexpr float kNearTranslation = 2;
 
-/// Covers a cell of depth 1 or more, in which w has one sign.
+/// Covers a cell. In a whole face w takes both signs, which only Domain::touches minds.
 inline TranslationBall translations_of(const Cell& cell) {
   const std::array<float, 4> point = cell.centre();
   const float scale = std::copysign(kNearTranslation, point[0]);

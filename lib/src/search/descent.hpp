@@ -1,8 +1,8 @@
 #pragma once
 
-#include "search/kernel.hpp"
 #include "search/meter.hpp"
 #include "search/neighbourhood.hpp"
+#include "search/offsets.hpp"
 
 namespace graff::detail {
 
@@ -11,6 +11,7 @@ struct Claim {
   const Problem& problem;
   const Consensus& incumbent;
   const Neighbourhood& neighbourhood;
+  Span<const Mask> candidates;  ///< Only these can be inliers of such a pose.
   float tolerance;
   std::uint32_t threshold;
 };
@@ -18,7 +19,8 @@ struct Claim {
 /// A cell too small to split in which the claim could not be shown.
 struct Doubt {
   std::uint32_t bound = 0;  ///< 0 if there is none.
-  Pose centre;
+  Cell rotations;
+  Vector3 translation = Vector3::Zero();
 };
 
 /// One thread's depth-first search below a rotation cell. Each cell inherits the pairs that survived in its parent.
@@ -35,35 +37,32 @@ class Descent {
   struct Survivors {
     const DirectionBlock* table;
     Span<const Mask> masks;
-    std::uint32_t count;
+    std::uint32_t packed_end;  // Of the blocks of packed_ that are in use
   };
 
-  /// A split cell, and which of its children are still to be visited.
+  /// A split cell, and which of its subcells are still to be visited.
   struct Level {
     Cell cell;
-    Counts<kChildren> counts;  // 0 once visited
-    std::uint32_t own_count;
-    std::uint32_t blocks;
-    std::uint32_t packed_end;
-    const DirectionBlock* table;
+    std::uint64_t alive;
+    Survivors survivors;
   };
 
-  bool split_rotations(const Claim& claim, int level, const Cell& cell, Survivors survivors, Meter& meter);
-  bool visit(const Claim& claim, const Cell& cell, const Survivors& survivors, std::uint32_t parent_count,
-             Meter& meter);
-  bool gather(const Claim& claim, const Survivors& survivors, const RotationBall& ball, Meter& meter);
-  Doubt search_translations(const Claim& claim, const RotationBall& ball, std::uint32_t least_lost, Meter& meter);
+  bool split_rotations(const Claim& claim, int level, const Cell& cell, const Survivors& parent, Meter& meter);
+  bool settled_by_translations(const Claim& claim, const Level& level, const RotationBall& ball, std::uint32_t count,
+                               Meter& meter);
+  std::optional<Vector3> doubtful_translation(const Claim& claim, const RotationBall& ball, std::uint32_t count,
+                                              std::uint32_t least_lost, Meter& meter);
 
   Span<Level> rotation_levels_;
   Span<Level> translation_levels_;
   Masks rotation_sets_;
   Masks translation_sets_;
   Span<DirectionBlock> packed_;
+  Span<OffsetBlock> placed_;  // The survivors of the rotation cell whose translations are searched
+  Masks placed_outsiders_;
   Masks scratch_;
-  Table gathered_;  // The survivors of the rotation cell whose translations are searched
-  Masks gathered_outsiders_;
-  std::uint32_t gathered_count_ = 0;
   std::uint32_t threshold_ = 0;
+  Vector3 suspect_;  // The last translation that was in doubt
   Doubt doubt_;
 };
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <tuple>
 
 #include "search/arena.hpp"
 #include "search/cell.hpp"
@@ -16,8 +15,7 @@ struct Node {
 
   /// A total order, in which the best is last and deeper cells win ties.
   bool operator<(const Node& other) const {
-    return std::tie(bound, cell.depth, cell.face, cell.grid) <
-           std::tie(other.bound, other.cell.depth, other.cell.face, other.cell.grid);
+    return bound != other.bound ? bound < other.bound : cell.key() < other.cell.key();
   }
 };
 

@@ -15,13 +15,16 @@ using Work = std::uint64_t;
 
 /// The price of each step, roughly in proportion to its time on a vector processor.
 namespace work {
-inline constexpr Work kDirectionBlock = 1;  // 16 pairs against one rotation cell
-inline constexpr Work kPositionBlock = 4;   // 16 pairs against one translation cell
-inline constexpr Work kSplit = 24;          // Making a cell's children
-inline constexpr Work kPoint = 2;           // A pair or point touched once
-inline constexpr Work kMisfit = 12;
-inline constexpr Work kGradient = 40;
-inline constexpr Work kLinearization = 120;
+inline constexpr Work kDirectionBlock = 2;     // 16 pairs against one ball of rotations
+inline constexpr Work kPositionBlock = 8;      // 16 pairs against one ball of poses
+inline constexpr Work kRotationSlabs = 18;     // 16 pairs against the subcells of a cell of rotations,
+inline constexpr Work kTranslationSlabs = 28;  // and of translations
+inline constexpr Work kSplit = 30;             // Setting a cell up
+inline constexpr Work kPoint = 2;              // A pair or point touched once
+inline constexpr Work kMisfit = 10;
+inline constexpr Work kGradient = 20;
+inline constexpr Work kLinearization = 25;
+inline constexpr Work kTerm = 80;    // A gradient that is taken without lanes
 inline constexpr Work kSolve = 200;  // A 6x6 system, or a minimal problem
 }  // namespace work
 

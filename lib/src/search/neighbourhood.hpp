@@ -15,24 +15,30 @@ class Neighbourhood {
  public:
   /// Proves nothing.
   Neighbourhood() = default;
-  Neighbourhood(const Problem& problem, const Consensus& incumbent, Real tolerance, Arena arena, Meter& meter);
+  Neighbourhood(const Problem& problem, const Consensus& incumbent, Span<const Mask> candidates, Real tolerance,
+                Arena arena, Meter& meter);
 
   /// How many more inliers than the incumbent the poses that this covers may have.
   std::uint32_t excess() const { return excess_; }
 
+  /// Some of the outsiders that make up the excess.
+  Span<const Index> suspects() const { return {suspects_.data(), suspect_count_}; }
+
   /// Every pose of the ball either is covered, or loses at least this many of the incumbent's inliers.
-  std::uint32_t least_lost(const Matrix3& centre, Real chord) const;
+  std::uint32_t least_lost(const RotationBall& ball) const;
 
  private:
   struct Rung {
     std::uint32_t lost;
-    Real angle;
+    float chord;  ///< Of the rotations that it holds for.
   };
 
-  Matrix3 rotation_ = Matrix3::Identity();
+  RotationBall rotation_{};
   std::array<Rung, 16> rungs_{};
   int rung_count_ = 0;
   std::uint32_t excess_ = 0;
+  std::array<Index, 3> suspects_{};
+  std::size_t suspect_count_ = 0;
 };
 
 }  // namespace graff::detail

@@ -10,6 +10,8 @@ class Incumbent {
  public:
   virtual const Consensus& best() const = 0;
   virtual void challenge(const Pose& pose, Meter& meter) = 0;
+  /// Tries to take one more pair into the best pose's inliers.
+  virtual void annex(Index outsider, Meter& meter) = 0;
 
  protected:
   ~Incumbent() = default;

@@ -16,6 +16,7 @@ struct Problem {
   Real position_deviation = 0;
   std::size_t queue_nodes = 0;
   int threads = 1;
+  std::size_t parallel_count = 0;  ///< Of the pairs whose axes should be parallel.
 };
 
 /// A refined pose and the pairs that agree with it.

@@ -1,6 +1,5 @@
 #include "search/rotation_search.hpp"
 
-#include "cost/geodesic.hpp"
 #include "search/frontier.hpp"
 #include "search/kernel.hpp"
 #include "search/pair_cost.hpp"
@@ -64,11 +63,8 @@ class RotationSearch {
   void descend_from(const Matrix3& centre) {
     if (!meter_.spend(2 * work::kPoint * size())) return;
     consider(centre);
-    const auto term = [](const FlatPair& pair, const Pose& pose, NormalEquations& equations) {
-      equations += geodesic_equations(pair, pose, Terms::kDirection);
-    };
     const Pose start{centre, Vector3::Zero()};
-    consider(minimize(pairs_, members_, start, {5}, Matrix6::Zero(), meter_, 2 * work::kGradient, term).pose.rotation);
+    consider(minimize_geodesic({pairs_, members_}, start, {5}, meter_, Terms::kDirection).pose.rotation);
   }
 
   void consider(const Matrix3& rotation) {
@@ -98,12 +94,13 @@ RotationConsensus search_rotation(const FlatPair* pairs, Span<const Index> chose
                                   const Domain& domain, std::size_t queue_nodes, Arena& arena, Meter& meter) {
   RotationConsensus result{Matrix3::Identity(), List<Index>(arena.take<Index>(chosen.size())),
                            static_cast<std::uint32_t>(chosen.size())};
-  if (!meter.spend(work::kGradient * chosen.size())) return result;
+  if (!meter.spend(work::kTerm * chosen.size())) return result;
   Arena scratch = arena;
   RotationSearch search(pairs, chosen, tolerances, domain, scratch, meter);
   Frontier frontier(scratch, queue_nodes, kMaxDepth);
   for (int face = 0; face < kFaces; ++face) frontier.push({Cell::whole_face(face), static_cast<float>(search.size())});
-  const float open = std::max(branch_and_bound(frontier, search), search.threshold());
+  const float unsearched = branch_and_bound(frontier, search);
+  const float open = std::max(unsearched, search.threshold());
 
   result.rotation = search.best();
   result.upper_bound = std::max(static_cast<std::uint32_t>(open), search.unresolved());

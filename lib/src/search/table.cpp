@@ -26,7 +26,10 @@ void Table::set(Index index, const FlatPair& pair) {
   const int worst = host.tilt_variance[1] > host.tilt_variance[0] ? 1 : 0;
   const Real spread = host.tilt_variance[pair.source_hosts() ? worst : 1 - worst];
   const Real lean = std::sqrt(host.tilt_variance[worst] - spread);
+  const bool leans = pair.target.dim == 2 && pair.source.dim == 1;
+  const Real side = leans ? lean : pair.source_hosts() ? 0 : 1;
   for (int k = 0; k < 3; ++k) {
+    put(direction, DirectionBlock::kSide + k, side * host.axes(k, leans ? worst : 1));
     put(direction, DirectionBlock::kTargetAxis + k, pair.target.dim > 0 ? pair.target.axis()[k] : 0);
     put(direction, DirectionBlock::kSourceAxis + k, pair.source.dim > 0 ? pair.source.axis()[k] : 0);
     put(position, PositionBlock::kTargetCentre + k, pair.target.centre[k]);
@@ -35,6 +38,9 @@ void Table::set(Index index, const FlatPair& pair) {
   }
   const Real deviation = std::sqrt(direction_variance(pair)) + Real(1e-12);
   put(direction, DirectionBlock::kDeviation, pair.parallel() ? -deviation : deviation);
+  put(direction, DirectionBlock::kLeastVariance, leans ? spread + pair.source.tilt_variance[0] : deviation * deviation);
+  put(position, PositionBlock::kLeanSize, lean);
+  put(position, PositionBlock::kArm, pair.source.centre.norm());
   put(direction, DirectionBlock::kIndex, static_cast<Real>(index));
   put(position, PositionBlock::kBase, pair.target.centre_variance + pair.source.centre_variance);
   put(position, PositionBlock::kSpread, spread);
@@ -42,6 +48,11 @@ void Table::set(Index index, const FlatPair& pair) {
   put(position, PositionBlock::kBehind, pair.target.is_sight ? pair.source.extent : kUnseen);
   put(position, PositionBlock::kHost, static_cast<Real>((host.dim == 2 ? 2 : 1) * (pair.source_hosts() ? -1 : 1)));
   insert(all, index);
+}
+
+void list_members(Span<const Mask> masks, List<Index>& list) {
+  list.clear();
+  for_each_member(masks, [&](Index index) { list.push_back(index); });
 }
 
 }  // namespace graff::detail

@@ -18,7 +18,11 @@ struct alignas(64) DirectionBlock {
   enum : std::uint8_t {
     kTargetAxis = 0,  // Three rows; zero for a point.
     kSourceAxis = 3,
-    kDeviation = 6,  // Of the angle's sine; negative where the axes should be parallel.
+    // Where a line should lie in the target plane, PositionBlock::kLean. Else a unit vector across the target's axis,
+    // or zero if the source hosts.
+    kSide = 6,
+    kDeviation = 9,  // Of the angle's sine, at its largest; negative where the axes should be parallel.
+    kLeastVariance,  // The variance is at most this plus (side . R source)^2.
     kIndex,          // Of the pair in the problem.
     kRows
   };
@@ -32,7 +36,9 @@ struct alignas(64) PositionBlock {
     kTargetCentre = 0,
     kSourceCentre = 3,
     kLean = 6,  // Scaled by the square root of lean_variance.
-    kBase = 9,
+    kLeanSize = 9,
+    kArm,  // The length of the source's centre.
+    kBase,
     kSpread,
     kCap,
     kBehind,  // How far behind the camera the source's centre may be.
@@ -72,6 +78,10 @@ inline void insert(Masks masks, std::size_t index) {
   masks[index / kBlock] |= static_cast<Mask>(1U << (index % kBlock));
 }
 
+inline void erase(Masks masks, std::size_t index) {
+  masks[index / kBlock] &= static_cast<Mask>(~(1U << (index % kBlock)));
+}
+
 /// Makes the set of the first `size` pairs.
 inline void fill_first(Masks masks, std::size_t size) {
   for (Mask& mask : masks) {
@@ -96,6 +106,18 @@ void for_each_member(Span<const Mask> masks, Function function) {
     }
   }
 }
+
+/// Needs more than `n` members.
+inline Index nth_member(Span<const Mask> masks, std::size_t n) {
+  Index block = 0;
+  for (; n >= static_cast<std::size_t>(port::count_bits(masks[block])); ++block) n -= port::count_bits(masks[block]);
+  unsigned bits = masks[block];
+  for (; n > 0; --n) bits &= bits - 1;
+  return block * kBlock + port::lowest_bit(bits);
+}
+
+/// Makes `list` the members, rising.
+void list_members(Span<const Mask> masks, List<Index>& list);
 
 /// Appends the members of `from` to the `size` pairs that `to` holds, and returns the new size.
 template <class Block>

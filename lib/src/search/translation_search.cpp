@@ -27,16 +27,12 @@ struct TranslationSearch {
       return true;
     }
     for (int k = 0; k < kChildren; ++k) {
-      if (!meter.spend(work::kSplit + work::kGradient * chosen.size())) return false;
+      if (!meter.spend(work::kSplit + work::kMisfit * chosen.size())) return false;
       const Cell cell = node.cell.child(k);
       const std::array<float, 4> point = cell.centre();
       const Pose pose{centre.rotation, centre.translation + half_side * Vector3(point[1], point[2], point[3])};
-      DisplacementBounds sum{0, 0};
-      for (const Index index : chosen) {
-        const DisplacementBounds term =
-            bound_displacement(pairs[index], pose, half_side * Real(kSqrt3 * cell.half_side()));
-        sum = {sum.at_centre + term.at_centre, sum.lowest + term.lowest};
-      }
+      const DisplacementBounds sum =
+          bound_displacement({pairs, chosen}, pose, half_side * Real(kSqrt3 * cell.half_side()));
       if (sum.at_centre < best.cost) descend_from(pose, sum.at_centre);
       children.push_back({cell, -static_cast<float>(sum.lowest) * (1 - kRounding)});
     }
@@ -44,10 +40,7 @@ struct TranslationSearch {
   }
 
   void descend_from(const Pose& start, Real cost) {
-    const auto term = [](const FlatPair& pair, const Pose& pose, NormalEquations& equations) {
-      equations += geodesic_equations(pair, pose, Terms::kDisplacement);
-    };
-    const LmResult found = minimize(pairs, chosen, start, {}, Matrix6::Zero(), meter, 2 * work::kGradient, term);
+    const LmResult found = minimize_geodesic({pairs, chosen}, start, {}, meter, Terms::kDisplacement);
     best.translation = found.pose.translation;
     best.cost = found.iterations > 0 ? found.equations.cost : cost;
   }

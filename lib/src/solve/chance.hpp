@@ -36,7 +36,7 @@ class Chance {
   Real position_rate_ = 0;
 };
 
-/// About the fewest typical units that chance cannot explain. It steers the search; the verdict does not rest on it.
+/// For Scene::least_significant.
 std::uint32_t least_significant_count(const Scene& scene);
 
 }  // namespace graff::detail

@@ -1,5 +1,7 @@
 #include "solve/covariance.hpp"
 
+#include "cost/linearization.hpp"
+
 namespace graff::detail {
 namespace {
 
@@ -15,16 +17,18 @@ Matrix6 shared_host_covariance(const Scene& scene, const Mode& mode) {
     Matrix<Real, 6, 4> sum = Matrix<Real, 6, 4>::Zero();
     for (Index index = first;; index = scene.next_on_host[index]) {
       if (contains(mode.inliers, index) && has_noisy_host(scene, index)) {
-        const Linearization linear = linearize(scene.pairs[index], mode.pose);
+        const Linearization linear(alone<Wide>(scene.pairs[index]), mode.pose);
         const Real shift = std::sqrt(scene.pairs[index].host().centre_variance);
         // A column for each independent error of the host: for each normal, a shift and the tilts.
         Matrix<Real, 6, 4> pulls = Matrix<Real, 6, 4>::Zero();
         for (int row = 0; row < linear.rows(); ++row) {
           const int base = row / linear.columns * (linear.tilts + 1);
           const int column = row % linear.columns;
-          pulls.col(base) += shift * linear.shift_gain[column] * linear.jacobian.col(row);
+          Vector6 jacobian;
+          for (int k = 0; k < 6; ++k) jacobian[k] = lane(linear.jacobian[row].by[k], 0);
+          pulls.col(base) += shift * lane(linear.shift_gains[column], 0) * jacobian;
           for (int k = 0; k < linear.tilts; ++k) {
-            pulls.col(base + 1 + k) += linear.lever[k * linear.columns + column] * linear.jacobian.col(row);
+            pulls.col(base + 1 + k) += lane(linear.lever[k * linear.columns + column], 0) * jacobian;
           }
         }
         total += sum.lazyProduct(pulls.transpose());
@@ -58,7 +62,7 @@ Matrix6 covariance_of(const Scene& scene, const Mode& mode, const FreeMotions& f
 Work covariance_price(const Scene& scene) {
   Work price = 0;
   for (Index index = 0; index < scene.next_on_host.size(); ++index) {
-    if (scene.next_on_host[index] != index && has_noisy_host(scene, index)) price += work::kLinearization;
+    if (scene.next_on_host[index] != index && has_noisy_host(scene, index)) price += 2 * work::kTerm;
   }
   return price;
 }

@@ -44,10 +44,29 @@ void Modes::challenge(const Pose& pose, Meter& meter) {
   size_ = std::min(size_ + 1, kKept);
 }
 
-void Modes::adopt(const Pose& pose, LmStop stop) {
-  polisher_.assess(pose, *order_[0]);
-  order_[0]->stop = stop;
-  size_ = 1;
+void Modes::annex(Index outsider, Meter& meter) {
+  Mode& fresh = *order_[kKept];
+  if (!best().determined || contains(best().inliers, outsider) || !polisher_.fit_with(best(), outsider, fresh, meter))
+    return;
+  // One pair may be there by chance, so it may not pull the pose further than noise does.
+  constexpr Real kLargestPull = 12;
+  const Vector6 step = step_between(best().pose, fresh.pose);
+  if (fresh.count > best().count && step.dot(best().information.lazyProduct(step)) < kLargestPull && allowed(fresh)) {
+    std::swap(order_[0], order_[kKept]);
+  }
+}
+
+void Modes::adopt(const Pose& pose, LmStop stop, Real reach) {
+  polisher_.assess(pose, *order_[kKept]);
+  order_[kKept]->stop = stop;
+  std::size_t kept = 0;
+  for (std::size_t k = 0; k < size_ && kept + 1 < kKept; ++k) {
+    const Vector6 step = step_between(pose, order_[k]->pose);
+    const Real shift = step.head<3>().norm() / std::max(Real(1), pose.translation.norm());
+    if (std::max(shift, step.tail<3>().norm()) > reach) std::swap(order_[kept++], order_[k]);
+  }
+  for (std::size_t k = kKept; k > 0; --k) std::swap(order_[k], order_[k - 1]);
+  size_ = kept + 1;
 }
 
 bool Modes::knows(const Pose& pose, Span<const Mask> set) const {

@@ -17,8 +17,11 @@ class Modes final : public Incumbent {
   /// Polishes a pose, and keeps it if it is among the best.
   void challenge(const Pose& pose, Meter& meter) override;
 
-  /// Forgets all others, and keeps this pose as it is. The caller pays, with adoption_price().
-  void adopt(const Pose& pose, LmStop stop);
+  void annex(Index outsider, Meter& meter) override;
+
+  /// Makes this pose the best, as it is, and forgets those within `reach` of it, in radians and radii. The caller pays,
+  /// with adoption_price().
+  void adopt(const Pose& pose, LmStop stop, Real reach = std::numeric_limits<Real>::infinity());
   Work adoption_price() const { return polisher_.assessment_price(scene_.pairs.size()); }
 
   /// Whether a rough pose, with the pairs that loosely agree with it, would only be polished into a known one.

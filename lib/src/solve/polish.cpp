@@ -6,11 +6,15 @@
 namespace graff::detail {
 namespace {
 
-std::uint32_t filter_around(const Scene& scene, const Pose& pose, Real error, Real tolerance, Masks set) {
+std::uint32_t filter_around(const Scene& scene, const Pose& pose, Real error, Real tolerance, Masks set,
+                            std::uint32_t least = 0) {
   std::copy(scene.table.all.begin(), scene.table.all.end(), set.begin());
   return filter_by_pose(scene.table, ball_around(pose.rotation, error), ball_around(pose.translation, error / 2),
-                        static_cast<float>(tolerance), set);
+                        static_cast<float>(tolerance), set, least);
 }
+
+/// The cost is about the number of rows, so this stops within a tenth of a standard deviation.
+LmOptions converging(std::size_t pairs) { return {20, Real(0.005) / static_cast<Real>(pairs)}; }
 
 /// Rounding lets a planar pose creep out of its plane.
 Pose flattened(const Pose& pose) {
@@ -28,8 +32,8 @@ bool supports(const Scene& scene, Index unit, const Mode& mode) {
   return squared_misfit(scene.flats[unit], mode.pose) <= square(kTolerance);
 }
 
-std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Masks set) {
-  return filter_around(scene, pose, scene.sample_error(), Real(1.5) * kTolerance, set);
+std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Masks set, std::uint32_t least) {
+  return filter_around(scene, pose, scene.sample_error(), kTolerance, set, least);
 }
 
 Polisher::Polisher(const Scene& scene, Span<Index> chosen, Arena& arena)
@@ -47,7 +51,7 @@ bool Polisher::polish(const Pose& start, std::uint32_t least, Mode& mode, Meter&
     meter.settle(assessment_price(scene_.pairs.size()), worthwhile ? assessment_price(mode.count) : 0);
     if (!worthwhile) return false;
     mode.most_likely = !meter.stopped();
-    if (mode.determined || pass > 0 || !meter.spend(20 * work::kSolve)) break;
+    if (mode.determined || pass > 0 || mode.count < scene_.least_significant || !meter.spend(20 * work::kSolve)) break;
 
     // Along a free motion the minimum is noise, and may be anywhere. So hold the pose where the user expects it.
     const FreeMotions free = mode.survey.free_motions();
@@ -58,26 +62,29 @@ bool Polisher::polish(const Pose& start, std::uint32_t least, Mode& mode, Meter&
   return mode.count > 0;
 }
 
+bool Polisher::fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter) {
+  if (!meter.spend(assessment_price(scene_.pairs.size()))) return false;
+  list_members(start.inliers, chosen_);
+  chosen_.push_back(outsider);
+  const LmResult found = minimize_misfits(chosen(), start.pose, converging(chosen_.size()), meter, Loss::kSquared, 0);
+  assess(found.pose, mode);
+  mode.stop = found.stop;
+  mode.most_likely = true;
+  return !meter.stopped();
+}
+
 void Polisher::approach(Pose& pose, Meter& meter) {
   chosen_.clear();
   for (int round = 0; round < 5 && meter.spend(work::kSolve + work::kPoint * scene_.pairs.size()); ++round) {
     if (filter_loosely(scene_, pose, set_) <= chosen_.size() + chosen_.size() / 8) return;
-    chosen_.clear();
-    for_each_member(set_, [&](Index index) { chosen_.push_back(index); });
+    list_members(set_, chosen_);
     const auto misfit_at = [&](std::size_t k) { return squared_misfit(scene_.pairs[chosen_[k]], pose); };
-    const Real squared_scale = std::clamp(rough_median(chosen_.size(), misfit_at), Real(9), Real(1e6));
-    const auto term = [&](const FlatPair& pair, const Pose& at, NormalEquations& equations) {
-      add_misfit(pair, at, Loss::kCauchy, squared_scale, equations);
-    };
-    pose = minimize(scene_.pairs.data(), chosen_, pose, {4, Real(0.05)}, Matrix6::Zero(), meter, work::kGradient, term)
-               .pose;
+    const Real squared_scale = std::clamp(rough_median(chosen_.size(), misfit_at), Real(9), Real(1e15));
+    pose = minimize_misfits(chosen(), pose, {4, Real(0.05)}, meter, Loss::kCauchy, squared_scale).pose;
   }
 }
 
 LmStop Polisher::settle(Pose& pose, const Matrix6& stiffness, std::uint32_t least, Meter& meter) {
-  const auto term = [](const FlatPair& pair, const Pose& at, NormalEquations& equations) {
-    add_misfit(pair, at, Loss::kMixture, 0, equations);
-  };
   std::size_t before = 0;
   LmStop stop = LmStop::kInterrupted;
   for (int round = 0; round < 6 && meter.spend(work::kSplit + work::kMisfit * scene_.pairs.size()); ++round) {
@@ -85,10 +92,7 @@ LmStop Polisher::settle(Pose& pose, const Matrix6& stiffness, std::uint32_t leas
     choose(pose, kTolerance + 1);
     if (chosen_.size() <= before || 2 * chosen_.size() < least) break;
     before = chosen_.size();
-    // The cost is about the number of rows, so this stops within a tenth of a standard deviation.
-    const LmOptions options{20, Real(0.005) / static_cast<Real>(before)};
-    const LmResult found =
-        minimize(scene_.pairs.data(), chosen_, pose, options, stiffness, meter, work::kGradient, term);
+    const LmResult found = minimize_misfits(chosen(), pose, converging(before), meter, Loss::kMixture, 0, &stiffness);
     pose = found.pose;
     stop = found.stop;
   }
@@ -97,18 +101,23 @@ LmStop Polisher::settle(Pose& pose, const Matrix6& stiffness, std::uint32_t leas
 
 void Polisher::choose(const Pose& pose, Real tolerance) {
   filter_around(scene_, pose, 0, tolerance, set_);
-  chosen_.clear();
+  list_members(set_, chosen_);
   misfit_ = 0;
-  for_each_member(set_, [&](Index index) {
-    const Real misfit = squared_misfit(scene_.pairs[index], pose);
-    if (misfit > square(tolerance)) return;
-    chosen_.push_back(index);
-    misfit_ += misfit;
+  for_each_batch(chosen(), [&](const Batch<Wide>& batch) {
+    const Wide misfits = squared_misfits(batch, pose);
+    for (int k = 0; k < batch.size; ++k) {
+      if (lane(misfits, k) > square(tolerance)) {
+        erase(set_, chosen_[batch.places[k]]);
+      } else {
+        misfit_ += lane(misfits, k);
+      }
+    }
   });
+  list_members(set_, chosen_);
 }
 
 Work Polisher::assessment_price(std::size_t inliers) const {
-  return 2 * work::kSolve + work::kMisfit * scene_.flats.size() + work::kLinearization * inliers;
+  return 2 * work::kSolve + work::kMisfit * scene_.flats.size() + 2 * work::kLinearization * inliers;
 }
 
 void Polisher::assess(const Pose& pose, Mode& mode) {
@@ -116,12 +125,8 @@ void Polisher::assess(const Pose& pose, Mode& mode) {
   choose(mode.pose, kTolerance);
   mode.count = static_cast<std::uint32_t>(chosen_.size());
   mode.misfit = misfit_;
-  mode.survey = Survey(mode.pose, scene_.planar);
-  fill_first(mode.inliers, 0);
-  for (const Index index : chosen_) {
-    insert(mode.inliers, index);
-    mode.survey.add(linearize(scene_.pairs[index], mode.pose));
-  }
+  mode.survey = Survey(chosen(), mode.pose, scene_.planar);
+  std::copy(set_.begin(), set_.end(), mode.inliers.begin());
   mode.information = mode.survey.information();
   mode.determined = mode.survey.determined();
   mode.most_likely = false;

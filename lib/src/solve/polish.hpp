@@ -17,8 +17,9 @@ struct Mode : Consensus {
 /// Whether a unit of the scene agrees with a mode.
 bool supports(const Scene& scene, Index unit, const Mode& mode);
 
-/// The pairs that may agree with the true pose, if this one came from a minimal sample. Returns their number.
-std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Masks set);
+/// The pairs that may agree with the true pose, if this one came from a minimal sample. Returns their number,
+/// or any number below `least` if it is below that.
+std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Masks set, std::uint32_t least = 0);
 
 /// Takes a rough pose to the most likely one nearby, choosing the inliers as it goes.
 class Polisher {
@@ -29,6 +30,9 @@ class Polisher {
   /// False if fewer than `least` pairs agree, or if the meter has no room. Once begun it always ends with a mode.
   bool polish(const Pose& start, std::uint32_t least, Mode& mode, Meter& meter);
 
+  /// The least-squares pose of a mode's inliers and one more pair. False if the meter has no room.
+  bool fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter);
+
   /// Describes a pose without moving it. The caller pays, with assessment_price().
   void assess(const Pose& pose, Mode& mode);
   Work assessment_price(std::size_t inliers) const;
@@ -36,6 +40,7 @@ class Polisher {
  private:
   void approach(Pose& pose, Meter& meter);
   LmStop settle(Pose& pose, const Matrix6& stiffness, std::uint32_t least, Meter& meter);
+  Selection chosen() const { return {scene_.pairs.data(), chosen_}; }
   void choose(const Pose& pose, Real tolerance);
   Pose slid_home(const Mode& mode, const FreeMotions& free) const;
 

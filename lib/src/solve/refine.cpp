@@ -1,4 +1,3 @@
-#include "cost/geodesic.hpp"
 #include "search/pair_cost.hpp"
 #include "solve/methods.hpp"
 
@@ -13,15 +12,11 @@ struct Refiner {
   Meter& meter;
 
   LmResult minimize_at(const Pose& start, Loss loss, Real squared_scale, const LmOptions& options) const {
+    const Selection pairs{scene.pairs.data(), chosen};
+    if (weighting == Weighting::kNoise) return minimize_misfits(pairs, start, options, meter, loss, squared_scale);
     // The paper's cost has no standard deviations of its own, so the loss takes a typical pair's.
     const Real variance = square(scene.direction_deviation) + square(scene.position_deviation);
-    const auto term = [&](const FlatPair& pair, const Pose& pose, NormalEquations& equations) {
-      if (weighting == Weighting::kNoise) return add_misfit(pair, pose, loss, squared_scale, equations);
-      const NormalEquations own = geodesic_equations(pair, pose, Terms::kBoth);
-      const LossValue value = apply_loss(loss, own.cost, squared_scale * variance);
-      equations += {value.weight * own.information, value.weight * own.gradient, value.cost};
-    };
-    return minimize(scene.pairs.data(), chosen, start, options, Matrix6::Zero(), meter, 3 * work::kGradient, term);
+    return minimize_geodesic(pairs, start, options, meter, Terms::kBoth, loss, squared_scale * variance);
   }
 
   /// From far off every pair looks like an outlier, so the scale starts as wide as the residuals and narrows.
@@ -54,8 +49,7 @@ Outcome refine_locally(const Scene& scene, const Pose& start, const Options& opt
     }
     if (options.weighting == Weighting::kNoise || modes.best().count == 0) return outcome;
     // The paper's Refine: its cost over the inliers.
-    chosen.clear();
-    for_each_member(modes.best().inliers, [&](Index index) { chosen.push_back(index); });
+    list_members(modes.best().inliers, chosen);
     refiner.chosen = chosen;
     pose = modes.best().pose;
     loss = Loss::kSquared;

@@ -3,36 +3,41 @@
 #include <cstring>
 
 #include "geometry/linear.hpp"
-#include "graff/port/lanes.hpp"
+#include "geometry/wide.hpp"
 #include "graff/solve/options.hpp"
 
 namespace graff::detail {
 namespace {
 
-/// p cos + q sin + w, of one angle.
-struct Harmonic {
-  Real p;
-  Real q;
-  Real w;
+/// As cosine and sine.
+template <class T>
+struct Angle {
+  T c, s;
+
+  Angle normalized() const {
+    const T scale = 1 / root(c * c + s * s);
+    return {c * scale, s * scale};
+  }
+  Angle turned(const T& by) const { return Angle{c - by * s, s + by * c}.normalized(); }
 };
 
-/// a . Rx(alpha) Rz(beta) b as a harmonic of beta, for scalars and lanes alike.
+/// p cos + q sin + w, of one angle.
+template <class T>
+struct Harmonic {
+  T p, q, w;
+
+  /// A root, or the nearest thing to one. `branch` is 1 or -1.
+  Angle<T> zero(const T& branch) const {
+    const T r = branch * root(larger(p * p + q * q - w * w, T{}));
+    return Angle<T>{-w * p - r * q, r * p - w * q}.normalized();
+  }
+};
+
+/// a . Rx(alpha) Rz(beta) b as a harmonic of beta.
 template <class T, class Vector>
-void harmonic_of(const Vector& a, const Vector& b, T cosine, T sine, T& p, T& q, T& w) {
-  const T y = cosine * a[1] + sine * a[2];
-  p = y * b[1] + a[0] * b[0];
-  q = y * b[0] - a[0] * b[1];
-  w = (cosine * a[2] - sine * a[1]) * b[2];
-}
-
-/// A root of p cos + q sin + w, as cosine and sine, or the nearest thing to one. `branch` is 1 or -1.
-Vector2 root_of(const Harmonic& h, Real branch) {
-  const Real r = branch * std::sqrt(std::max(Real(0), square(h.p) + square(h.q) - square(h.w)));
-  return Vector2(-h.w * h.p - r * h.q, -h.w * h.q + r * h.p).normalized();
-}
-
-Vector2 turned(const Vector2& angle, Real by) {
-  return Vector2(angle.x() - by * angle.y(), angle.y() + by * angle.x()).normalized();
+Harmonic<T> harmonic_of(const Vector& a, const Vector& b, const Angle<T>& alpha) {
+  const T y = alpha.c * a[1] + alpha.s * a[2];
+  return {y * b[1] + a[0] * b[0], y * b[0] - a[0] * b[1], (alpha.c * a[2] - alpha.s * a[1]) * b[2]};
 }
 
 constexpr int kScan = 32;
@@ -66,11 +71,9 @@ struct TwoAngles {
     using V = L::Vector;
     std::array<std::uint32_t, 2> positive{};
     for (int lane = 0; lane < kScan; lane += port::kWidestLanes) {
-      const V cosine = L::load(&kCosines[lane]);
-      const V sine = L::load(&kSines[lane]);
-      V p, q, w, p2, q2, w2;  // NOLINT(readability-isolate-declaration)
-      harmonic_of(a[0].cast<float>().eval(), b[0].cast<float>().eval(), cosine, sine, p, q, w);
-      harmonic_of(a[1].cast<float>().eval(), b[1].cast<float>().eval(), cosine, sine, p2, q2, w2);
+      const Angle<V> alpha{L::load(&kCosines[lane]), L::load(&kSines[lane])};
+      const auto [p, q, w] = harmonic_of(a[0].cast<float>().eval(), b[0].cast<float>().eval(), alpha);
+      const auto [p2, q2, w2] = harmonic_of(a[1].cast<float>().eval(), b[1].cast<float>().eval(), alpha);
       const V zero = L::all(0);
       const V size = p * p + q * q;
       const V discriminant = size - w * w;
@@ -85,30 +88,21 @@ struct TwoAngles {
     return positive;
   }
 
-  /// Newton's method on both angles. False if it does not arrive.
-  bool polish(Vector2& alpha, Vector2& beta) const {
-    for (int pass = 0; pass < 4; ++pass) {
-      Vector2 value;
-      Vector2 by_alpha;
-      Vector2 by_beta;
-      for (int k = 0; k < 2; ++k) {
-        const Real uy = alpha.x() * a[k].y() + alpha.y() * a[k].z();
-        const Real uz = alpha.x() * a[k].z() - alpha.y() * a[k].y();
-        const Real vx = beta.x() * b[k].x() - beta.y() * b[k].y();
-        const Real vy = beta.y() * b[k].x() + beta.x() * b[k].y();
-        value[k] = a[k].x() * vx + uy * vy + uz * b[k].z();
-        by_alpha[k] = uz * vy - uy * b[k].z();
-        by_beta[k] = uy * vx - a[k].x() * vy;
-      }
-      const Real inverse = 1 / (by_alpha[0] * by_beta[1] - by_alpha[1] * by_beta[0]);
-      const Vector2 step(inverse * (value[1] * by_beta[0] - value[0] * by_beta[1]),
-                         inverse * (value[0] * by_alpha[1] - value[1] * by_alpha[0]));
-      if (!(step.squaredNorm() < 1)) return false;
-      alpha = turned(alpha, step[0]);
-      beta = turned(beta, step[1]);
-      if (step.squaredNorm() < Real(1e-4)) return true;
+  /// A step of Newton's method on both angles. Returns its squared length.
+  Wide improve(Angle<Wide>& alpha, Angle<Wide>& beta) const {
+    std::array<Triple<Wide>, 2> rows;  // The derivatives by alpha and beta, and the value
+    for (int k = 0; k < 2; ++k) {
+      const Wide uy = alpha.c * a[k].y() + alpha.s * a[k].z();
+      const Wide uz = alpha.c * a[k].z() - alpha.s * a[k].y();
+      const Wide vx = beta.c * b[k].x() - beta.s * b[k].y();
+      const Wide vy = beta.s * b[k].x() + beta.c * b[k].y();
+      rows[k] = {uz * vy - uy * b[k].z(), uy * vx - a[k].x() * vy, a[k].x() * vx + uy * vy + uz * b[k].z()};
     }
-    return false;
+    Triple<Wide> step = rows[0].cross(rows[1]);
+    step = step * (1 / step.z);
+    alpha = alpha.turned(step.x);
+    beta = beta.turned(step.y);
+    return step.x * step.x + step.y * step.y;
   }
 };
 
@@ -136,12 +130,13 @@ void rotations_about_axis(const Bearing& axis, const Bearing& other, List<Matrix
   for (int flip = 0; flip < (axis.relation == Relation::kEqual ? 1 : 2); ++flip) {
     const Vector3 target = flip == 0 ? axis.target : Vector3(-axis.target);
     const Vector3 a = frame_around(target).transpose() * other.target;
-    const Harmonic h{a.y() * b.y() + a.z() * b.z(), a.z() * b.y() - a.y() * b.z(), a.x() * b.x()};
+    const Harmonic<Real> h{a.y() * b.y() + a.z() * b.z(), a.z() * b.y() - a.y() * b.z(), a.x() * b.x()};
     const Real size = std::sqrt(square(h.p) + square(h.q));
     for (const Real sign : {Real(1), Real(-1)}) {
       if (perpendicular) {
+        const Angle<Real> turn = h.zero(sign);
         if (std::abs(h.w) <= size + tolerance)
-          rotations.push_back(rotation_about(target, axis.source, root_of(h, sign)));
+          rotations.push_back(rotation_about(target, axis.source, {turn.c, turn.s}));
       } else if ((sign > 0 || other.relation == Relation::kParallel) &&
                  2 * (1 - sign * h.w - size) <= square(tolerance) + 8 * kEpsilon) {
         rotations.push_back(rotation_about(target, axis.source, Vector2(h.p, h.q) * (sign / size)));
@@ -168,23 +163,41 @@ void rotations_from_perpendiculars(const std::array<const Bearing*, 3>& bearings
 
   std::array<std::array<float, kScan>, 2> values;
   const std::array<std::uint32_t, 2> positive = angles.scan(values);
-  for (int branch = 0; branch < 2; ++branch) {
-    const std::uint32_t signs = positive[branch];
-    for (std::uint32_t changes = signs ^ (signs >> 1U | signs << 31U); changes != 0; changes &= changes - 1) {
-      const int from = port::lowest_bit(changes);
-      const int to = (from + 1) % kScan;
-      const float low = std::abs(values[branch][from]);
-      const float high = std::abs(values[branch][to]);
-      Vector2 alpha =
-          Vector2(high * kCosines[from] + low * kCosines[to], high * kSines[from] + low * kSines[to]).normalized();
-      Harmonic first{};
-      harmonic_of(angles.a[0], angles.b[0], alpha.x(), alpha.y(), first.p, first.q, first.w);
-      Vector2 beta = root_of(first, branch == 0 ? 1 : -1);
-      if (rotations.size() == kMostRotations || !angles.polish(alpha, beta)) continue;
-      Matrix3 middle;
-      middle << beta.x(), -beta.y(), 0, alpha.x() * beta.y(), alpha.x() * beta.x(), -alpha.y(), alpha.y() * beta.y(),
-          alpha.y() * beta.x(), alpha.x();
-      rotations.push_back(target_frame * middle * source_frame.transpose());
+  // Each root as the cosine and sine of alpha, and its branch.
+  std::array<std::array<Real, std::max<int>(kMostRotations, kWidth<Wide>)>, 3> roots{};
+  int count = 0;
+  const auto changes_of = [](std::uint32_t signs) { return std::uint64_t{signs ^ (signs >> 1U | signs << 31U)}; };
+  for (std::uint64_t changes = changes_of(positive[0]) | changes_of(positive[1]) << 32U;
+       changes != 0 && count < static_cast<int>(kMostRotations); changes &= changes - 1, ++count) {
+    const int branch = port::lowest_bit(changes) / kScan;
+    const int from = port::lowest_bit(changes) % kScan;
+    const int to = (from + 1) % kScan;
+    const float low = std::abs(values[branch][from]);
+    const float high = std::abs(values[branch][to]);
+    roots[0][count] = Real(high * kCosines[from] + low * kCosines[to]);
+    roots[1][count] = Real(high * kSines[from] + low * kSines[to]);
+    roots[2][count] = static_cast<Real>(1 - 2 * branch);
+  }
+
+  for (int first = 0; first < count; first += kWidth<Wide>) {
+    const auto load = [&](int row) { return from_lanes<Wide>([&](int k) { return roots[row][first + k]; }); };
+    Angle<Wide> alpha = Angle<Wide>{load(0), load(1)}.normalized();
+    Angle<Wide> beta = harmonic_of(angles.a[0], angles.b[0], alpha).zero(load(2));
+    angles.improve(alpha, beta);
+    const Wide last_step = angles.improve(alpha, beta);
+    std::array<Triple<Wide>, 3> columns;
+    for (int j = 0; j < 3; ++j) {
+      const Wide y = beta.s * source_frame(j, 0) + beta.c * source_frame(j, 1);
+      const Real z = source_frame(j, 2);
+      const Wide x = beta.c * source_frame(j, 0) - beta.s * source_frame(j, 1);
+      columns[j] = turned(target_frame, Triple<Wide>{x, alpha.c * y - alpha.s * z, alpha.s * y + alpha.c * z});
+    }
+    for (int k = 0; k < std::min(count - first, kWidth<Wide>); ++k) {
+      if (!(lane(last_step, k) < Real(2e-3))) continue;
+      Matrix3 rotation;
+      for (int j = 0; j < 3; ++j)
+        rotation.col(j) = Vector3(lane(columns[j].x, k), lane(columns[j].y, k), lane(columns[j].z, k));
+      rotations.push_back(rotation);
     }
   }
 }

@@ -98,6 +98,12 @@ bool Sample::holds(const FlatPair& pair) const {
   return std::find(pairs_.begin(), pairs_.begin() + size_, &pair) != pairs_.begin() + size_;
 }
 
+int Sample::full_size() const {
+  Sample filled = *this;
+  while (!filled.complete()) filled.add(*pairs_[0]);
+  return filled.size_;
+}
+
 void Sample::gather(List<Bearing>& bearings) const {
   if (planar_) bearings.push_back(bearing_of(*domain_.level));
   for (int k = 0; k < size_; ++k) {
@@ -147,12 +153,11 @@ Pose Sample::descend(Random& random, Meter& meter) const {
   const Bearing axis = domain_.level ? bearing_of(*domain_.level) : Bearing{any_direction(), Vector3::UnitX(), {}, 0};
   Pose start{rotation_about(axis.target, axis.source, any_direction().head<2>().normalized()), Vector3::Zero()};
   if (domain_.near && random.below(2) == 0) start = domain_.near->pose;
-  const auto term = [&](const FlatPair&, const Pose& pose, NormalEquations& equations) {
+  const auto term = [&](const Pose& pose, NormalEquations& equations) {
     for (int k = 0; k < size_; ++k) add_distance(*pairs_[k], pose, equations);
     equations.information.diagonal().array() += Real(1e-4);  // Holds what the sample leaves free.
   };
-  const std::array<Index, 1> once{};
-  return minimize(pairs_[0], once, start, {15, Real(1e-2)}, Matrix6::Zero(), meter, work::kGradient * size_, term).pose;
+  return minimize(start, {15, Real(1e-2)}, meter, work::kTerm * size_, term).pose;
 }
 
 Real Sample::solve(List<Pose>& poses, Random* random, Meter& meter) const {

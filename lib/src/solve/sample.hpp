@@ -18,6 +18,8 @@ class Sample {
   bool holds(const FlatPair& pair) const;
   bool complete() const { return constraints_.covers(pose_freedoms(planar_)); }
   int size() const { return size_; }
+  /// How many pairs it has, or would have if it were completed with more like its first.
+  int full_size() const;
 
   /// Appends up to kMostRotations poses. Pairs that have no closed form are solved by descent from a random start,
   /// which is slow, and so only if `random` is given. Returns a rough chance that right pairs gave the right pose.

@@ -1,6 +1,7 @@
 #include "solve/scene.hpp"
 
 #include "cost/residual.hpp"
+#include "solve/chance.hpp"
 #include "solve/groups.hpp"
 
 namespace graff::detail {
@@ -64,7 +65,7 @@ void measure_typical(Scene& scene) {
 bool prepare(const Input& input, const Options& options, const Capacity& capacity, Arena& arena, Meter& meter,
              Scene& scene) {
   const std::size_t size = input.size();
-  if (!meter.spend(4 * work::kSolve + 2 * work::kGradient * size)) return false;
+  if (!meter.spend(4 * work::kSolve + 2 * work::kTerm * size)) return false;
   scene.planar = options.planar;
   scene.queue_nodes = capacity.queue_nodes;
   scene.threads = std::clamp(options.limits.threads, 1, static_cast<int>(capacity.threads));
@@ -81,8 +82,12 @@ bool prepare(const Input& input, const Options& options, const Capacity& capacit
   find_units(scene, arena, meter);
 
   scene.table = Table(arena, size);
-  for (Index index = 0; index < size; ++index) scene.table.set(index, scene.pairs[index]);
+  for (Index index = 0; index < size; ++index) {
+    scene.table.set(index, scene.pairs[index]);
+    scene.parallel_count += scene.pairs[index].parallel() ? 1 : 0;
+  }
   measure_typical(scene);
+  scene.least_significant = least_significant_count(scene);
   return !meter.stopped();
 }
 

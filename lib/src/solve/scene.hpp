@@ -24,10 +24,12 @@ struct Scene : Problem {
   Matrix3 spread = Matrix3::Identity();
   /// In PnL, roughly how far away the camera is.
   Real distance = 0;
+  /// About the fewest typical units that chance cannot explain. It steers the search; the verdict does not rest on it.
+  std::uint32_t least_significant = 0;
 
   bool has_groups() const { return flats.size() > pairs.size(); }
   /// About three times the error of a pose from a minimal sample, in radians and radii.
-  Real sample_error() const { return 3 * std::max(direction_deviation, position_deviation); }
+  Real sample_error() const { return 3 * std::max({direction_deviation, position_deviation, Real(3e-5)}); }
 
   /// Calls function(first, last) for each ring of two or more.
   template <class Function>

@@ -1,7 +1,9 @@
 #include "solve/seeding.hpp"
 
+#include "search/compatibility.hpp"
 #include "search/kernel.hpp"
 #include "solve/sample.hpp"
+#include "solve/verdict.hpp"
 
 namespace graff::detail {
 namespace {
@@ -78,105 +80,124 @@ class Drawer {
  public:
   void allocate(Arena& arena, const Scene& scene) {
     set_ = arena.take<Mask>(scene.table.blocks());
-    followers_ = List<Index>(arena.take<Index>(scene.pairs.size()));
+    spare_ = arena.take<Mask>(scene.table.blocks());
+    followers_ = arena.take<Mask>(scene.table.blocks());
   }
 
   void draw(const Scene& scene, const Modes& modes, const Plan& plan, std::uint32_t serial, Chunk& chunk,
             Meter& meter) {
-    if (!meter.spend(work::kSolve)) return;
+    if (!meter.spend(work::kSplit)) return;
     Random random(serial);
     Sample sample(scene.domain, scene.planar);
     const Index first =
         plan.leaders.empty() ? plan.pool[random.below(plan.pool.size())] : plan.leaders[serial % plan.leaders.size()];
     sample.add(scene.flats[first]);
-    Span<const Index> pool = plan.pool;
-    if (plan.leaders.empty() && follow(scene, first, meter)) pool = followers_;
-    chunk.coverage.pool_sum += static_cast<Real>(pool.size());
+    const std::size_t followers = plan.leaders.empty() ? follow(scene, first, plan.floor, meter) : scene.pairs.size();
+    const bool narrowed = followers < plan.pool.size();
+    chunk.coverage.pool_sum += static_cast<Real>(std::min(followers, plan.pool.size()));
     chunk.coverage.pools += 1;
-    for (int tries = 0; tries < 32 && !sample.complete() && !pool.empty(); ++tries) {
-      const FlatPair& pair = scene.flats[pool[random.below(pool.size())]];
+    for (int tries = 0; tries < 32 && !sample.complete() && followers >= std::max<std::size_t>(plan.floor, 2);
+         ++tries) {
+      const FlatPair& pair = scene.flats[narrowed ? nth_member(followers_, random.below(followers))
+                                                  : plan.pool[random.below(plan.pool.size())]];
       if (!sample.holds(pair)) sample.add(pair);
     }
+    if (sample.size() == 1 && followers < plan.floor) {  // Too few can follow it, so it has been tried in full.
+      chunk.coverage.by_size[sample.full_size()] += 1;
+      return;
+    }
 
+    if (!meter.spend(work::kSolve)) return;
     std::array<Pose, kMostRotations> memory;
     List<Pose> poses(memory);
     const Real weight = sample.solve(poses, serial % 8 == 0 ? &random : nullptr, meter);
-    // A first unit that nothing can follow has been tried in full.
-    chunk.coverage.by_size[std::max(sample.size(), 2)] += sample.complete() ? weight : 1;
+    chunk.coverage.by_size[sample.complete() ? sample.size() : sample.full_size()] += sample.complete() ? weight : 1;
     for (const Pose& pose : poses) score(scene, modes, plan, pose, chunk.shortlist, meter);
   }
 
   Masks set() const { return set_; }
 
  private:
-  /// With gravity one direction fixes the rotation, and only the pairs that agree with that need be drawn.
-  bool follow(const Scene& scene, Index first, Meter& meter) {
+  /// Finds the pairs that can be inliers together with the first, and returns their number. Only they need be drawn.
+  std::size_t follow(const Scene& scene, Index first, std::uint32_t least, Meter& meter) {
+    const Table& table = scene.table;
+    const FlatPair& pair = scene.flats[first];
     const auto& level = scene.domain.level;
-    if (!level || scene.has_groups() || scene.pairs[first].guest().dim == 0) return false;
-    const Bearing bearing = bearing_of(scene.pairs[first]);
+    if (scene.has_groups() || pair.guest().dim == 0 || (!level && !pair.parallel()) ||
+        !meter.spend(compatibility_price(table))) {
+      return scene.pairs.size();
+    }
+    const std::uint32_t compatible = filter_compatible(table, first, table.all, kTolerance, least, followers_.data());
+    if (!level || compatible < least) return compatible;
+
+    // With gravity one direction fixes the rotation.
+    const Bearing bearing = bearing_of(pair);
     const Real lever = std::sqrt((1 - square(bearing.target.dot(level->down_in_target))) *
                                  (1 - square(bearing.source.dot(level->down_in_source))));
-    if (!(lever > Real(0.3)) || !meter.spend(work::kSolve + work::kPoint * scene.pairs.size())) return false;
+    if (!(lever > Real(0.3)) || !meter.spend(work::kSolve + work::kPoint * scene.pairs.size())) return compatible;
     std::array<Matrix3, kMostRotations> memory;
     List<Matrix3> rotations(memory);
     rotations_about_axis(bearing_of(*level), bearing, rotations);
-    followers_.clear();
     const Real chord = (level->chord + bearing.deviation) / lever;
-    // The rotations share the pool; a pair that suits two of them is drawn twice as often, which does no harm.
+    fill_first(set_, 0);
     for (const Matrix3& rotation : rotations) {
-      filter(scene.table.directions.data(), scene.table.all, ball_around(rotation, chord), 3, set_.data());
-      for_each_member(set_, [&](Index index) {
-        if (index != first && followers_.size() < scene.pairs.size()) followers_.push_back(index);
-      });
+      if (filter(table.directions.data(), followers_, ball_around(rotation, chord), 3, spare_.data()) < least) continue;
+      for (std::size_t k = 0; k < set_.size(); ++k) set_[k] |= spare_[k];
     }
-    return followers_.size() < scene.pairs.size();
+    std::swap(set_, followers_);
+    return count(followers_);
   }
 
   void score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Shortlist& shortlist,
              Meter& meter) {
     const Real error = scene.sample_error();
     const Real margin = 4 * error * (1 + pose.translation.norm());
-    if (!scene.domain.touches(pose.rotation, 4 * error) ||
-        !scene.domain.touches(pose.rotation, 4 * error, ball_around(pose.translation, margin)) ||
-        !meter.spend(work::kSplit + 2 * (work::kDirectionBlock + work::kPositionBlock) * scene.table.blocks())) {
+    if ((scene.domain.restricts() &&
+         !(scene.domain.touches(pose.rotation, 4 * error) &&
+           scene.domain.touches(pose.rotation, 4 * error, ball_around(pose.translation, margin)))) ||
+        !meter.spend(work::kSplit + (work::kDirectionBlock + work::kPositionBlock / 2) * scene.table.blocks())) {
       return;
     }
-    const std::uint32_t count = filter_loosely(scene, pose, set_);
+    const std::uint32_t count = filter_loosely(scene, pose, set_, plan.floor);
     if (count >= plan.floor && !modes.knows(pose, set_)) shortlist.offer({pose, count}, error);
   }
 
   Masks set_;
-  List<Index> followers_;
+  Masks spare_;
+  Masks followers_;
 };
 
 class Seeder {
  public:
-  Seeder(const Scene& scene, Modes& modes, std::uint32_t least_significant, Arena& arena, Meter& meter)
+  Seeder(const Scene& scene, Modes& modes, Arena& arena, Meter& meter)
       : scene_(scene),
         modes_(modes),
         meter_(meter),
-        least_significant_(least_significant),
         drawers_(arena.take<Drawer>(static_cast<std::size_t>(scene.threads))),
         chunks_(arena.take<Chunk>(kMostChunks)),
         pool_(arena.take<Index>(scene.units.size())) {
     for (Drawer& drawer : drawers_) drawer.allocate(arena, scene);
   }
 
-  bool search(bool eager) {
+  bool search(bool eager, const Arena& scratch) {
     fill_pool();
     const auto size = static_cast<std::uint32_t>(pool_.size());
-    const std::uint32_t clear_count = std::min(size, least_significant_ + least_significant_ / 2);
+    std::uint32_t clear_count = std::min(size, scene_.least_significant + scene_.least_significant / 2);
     Coverage coverage;
     for (Real hits = 0; size > 0;) {
       const Mode& best = modes_.best();
-      if (eager && best.determined && best.unit_count >= clear_count) break;
-      const std::uint32_t sought = std::min(size, std::max(best.unit_count, least_significant_));
+      if (eager && best.unit_count >= clear_count) {
+        clear_count = best.unit_count + 1;
+        if (withstands_its_inliers() && convinces(scene_, modes_.best(), scratch, meter_)) break;
+        continue;
+      }
+      const std::uint32_t sought = std::min(size, std::max(best.unit_count, scene_.least_significant));
       hits = coverage.hits(static_cast<Real>(sought), static_cast<Real>(size));
       if (hits >= kSureHits) break;
       if (meter_.stopped()) return hits >= kFairHits;
       const Real remaining = std::min(static_cast<Real>(drawn_) * (kSureHits / (hits + Real(1e-6)) - 1), Real(1e6));
       const std::uint32_t count = std::min(drawn_ / 2, static_cast<std::uint32_t>(remaining) + 1);
-      coverage += run_round({pool_, {}, floor()}, std::clamp(count, 2U, kLargestRound));
+      coverage += run_round({pool_, {}, floor()}, std::clamp<std::uint32_t>(count, 2, kLargestRound));
     }
     return true;
   }
@@ -185,9 +206,8 @@ class Seeder {
   void complete() {
     const Mode& best = modes_.best();
     if (best.determined || best.count == 0 || !meter_.spend(work::kMisfit * pool_.size())) return;
-    Index* outsiders = std::partition(pool_.begin(), pool_.end(), [&](Index u) { return supports(scene_, u, best); });
-    const Span<const Index> inliers(pool_.data(), static_cast<std::size_t>(outsiders - pool_.data()));
-    const Span<const Index> leaders(outsiders, pool_.size() - inliers.size());
+    const Span<const Index> inliers = inliers_first();
+    const Span<const Index> leaders(inliers.end(), pool_.size() - inliers.size());
     for (std::size_t left = 8 * leaders.size(); left > 0 && !inliers.empty() && !meter_.stopped();) {
       const auto count = static_cast<std::uint32_t>(std::min<std::size_t>(left, kLargestRound));
       run_round({inliers, leaders, modes_.best().count}, count);
@@ -196,6 +216,22 @@ class Seeder {
   }
 
  private:
+  /// Reorders the pool, and returns the units in it that support the best pose.
+  Span<const Index> inliers_first() {
+    const auto supporting = [&](Index unit) { return supports(scene_, unit, modes_.best()); };
+    return {pool_.data(),
+            static_cast<std::size_t>(std::partition(pool_.begin(), pool_.end(), supporting) - pool_.data())};
+  }
+
+  /// An early pose may fit only a part of the right pairs, and samples of that part then lead to a better one.
+  bool withstands_its_inliers() {
+    const std::uint32_t before = modes_.best().count;
+    if (!meter_.spend(work::kMisfit * pool_.size())) return false;
+    const Span<const Index> inliers = inliers_first();
+    if (!inliers.empty()) run_round({inliers, inliers, floor()}, 8);
+    return modes_.best().count == before;
+  }
+
   /// The units that some pose of the prior could agree with.
   void fill_pool() {
     const Masks set = drawers_[0].set();
@@ -213,7 +249,7 @@ class Seeder {
 
   std::uint32_t floor() const {
     const std::uint32_t best = modes_.best().count;
-    return std::max(best * 7 / 10, std::min((2 * least_significant_ + 2) / 3, best + 1));
+    return std::max(best * 7 / 10, std::min((2 * scene_.least_significant + 2) / 3, best + 1));
   }
 
   Coverage run_round(const Plan& plan, std::uint32_t count) {
@@ -244,7 +280,6 @@ class Seeder {
   const Scene& scene_;
   Modes& modes_;
   Meter& meter_;
-  std::uint32_t least_significant_;
   Span<Drawer> drawers_;
   Span<Chunk> chunks_;
   List<Index> pool_;
@@ -253,10 +288,9 @@ class Seeder {
 
 }  // namespace
 
-bool seed_modes(const Scene& scene, Modes& modes, std::uint32_t least_significant, bool eager, Arena arena,
-                Meter& meter) {
-  Seeder seeder(scene, modes, least_significant, arena, meter);
-  const bool thorough = seeder.search(eager);
+bool seed_modes(const Scene& scene, Modes& modes, bool eager, Arena arena, Meter& meter) {
+  Seeder seeder(scene, modes, arena, meter);
+  const bool thorough = seeder.search(eager, arena);
   seeder.complete();
   return thorough;
 }

@@ -30,7 +30,7 @@ void solve_valid(const Input& input, const Pose* start, const Options& options, 
   meter.settle(reserved, judge(scene, modes, arena, result));
 
   List<Index> inliers(indices);
-  for_each_member(modes.best().inliers, [&](Index index) { inliers.push_back(index); });
+  list_members(modes.best().inliers, inliers);
   result.inliers = {inliers.data(), inliers.size()};
   result.upper_bound = outcome.upper_bound;
   result.certified = !inliers.empty() && outcome.upper_bound <= inliers.size();

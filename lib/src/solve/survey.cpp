@@ -1,5 +1,6 @@
 #include "solve/survey.hpp"
 
+#include "cost/linearization.hpp"
 #include "geometry/linear.hpp"
 
 namespace graff::detail {
@@ -13,30 +14,52 @@ constexpr std::array<int, 3> kOutOfPlane = {2, 3, 4};
 
 }  // namespace
 
-Survey::Survey(const Pose& pose, bool planar)
-    : distance_(std::max(Real(2), pose.translation.norm())), planar_(planar) {}
+Survey::Survey(const Selection& pairs, const Pose& pose, bool planar)
+    : distance_(std::max(Real(2), pose.translation.norm())),
+      margin_(3 + 20 / static_cast<Real>(std::max<std::size_t>(pairs.size(), 1))),
+      planar_(planar) {
+  const Real typical = accumulate(pairs, pose, 1);
+  if (!(doubtful_.trace() > 4 * margin_ * typical * static_cast<Real>(pairs.size())) || determined()) return;
+  // One line that nearly passes through the camera can drown what all the others tell.
+  information_.setZero();
+  doubtful_.setZero();
+  gradient_.setZero();
+  rows_ = 0;
+  loudest_ = 4 * typical;
+  accumulate(pairs, pose, 1);
+}
 
-void Survey::accumulate(const Linearization& linear, int sign) {
-  const auto factor = static_cast<Real>(sign);
-  for (int k = 0; k < linear.rows(); ++k) {
-    const Vector6 row = factor * linear.jacobian.col(k);
-    information_.noalias() += row.lazyProduct(linear.jacobian.col(k).transpose());
-    gradient_ += linear.residual[k] * row;
-  }
-  // A tilt of the host turns each normal towards an axis, and so adds that axis's derivative to the Jacobian.
-  for (int k = 0; k < linear.tilts * linear.columns; ++k) {
-    const Vector6 row = factor * static_cast<Real>(linear.normals) * linear.lever_jacobian.col(k);
-    from_noise_.noalias() += row.lazyProduct(linear.lever_jacobian.col(k).transpose());
-  }
-  count_ += sign;
-  rows_ += sign * linear.rows();
+Real Survey::accumulate(const Selection& pairs, const Pose& pose, Real sign) {
+  LinearSums sums;
+  OuterSum<Wide> doubtful;
+  Real fourth_roots = 0;
+  for_each_batch(pairs, [&](const Batch<Wide>& batch) {
+    const Linearization linear(batch, pose);
+    const Wide live = sign * batch.live();
+    sums.add(linear, live);
+    rows_ += static_cast<int>(sign) * batch.size * linear.rows();
+
+    // A tilt of the host turns each normal towards an axis, and so adds that axis's derivative to the Jacobian.
+    const auto normals = static_cast<Real>(linear.normals);
+    Wide loudness{};
+    for (int k = 0; k < linear.levers(); ++k)
+      loudness += normals * linear.lever_jacobian[k].dot(linear.lever_jacobian[k]);
+    fourth_roots += total(live * root(root(loudness)));
+    const Wide weight = loudness > loudest_ ? loudest_ / loudness : splat<Wide>(1);
+    add_levers(linear, live * weight * (normals * margin_), doubtful);
+    for (int k = 0; k < linear.rows() && total(1 - weight) > 0; ++k)
+      doubtful.add(linear.jacobian[k], live * (1 - weight));
+  });
+  information_ += sums.information.total();
+  gradient_ += sums.gradient.total();
+  doubtful_ += doubtful.total();
+  return square(square(fourth_roots / static_cast<Real>(std::max<std::size_t>(pairs.size(), 1))));
 }
 
 std::pair<Matrix6, Matrix6> Survey::measured_and_floor() const {
   // The guest's noise changes each row's turning part by at most 1, once whitened.
-  Matrix6 floor = from_noise_;
-  floor.diagonal().tail<3>().array() += static_cast<Real>(rows_);
-  floor *= 3 + 20 / static_cast<Real>(std::max(count_, 1));
+  Matrix6 floor = doubtful_;
+  floor.diagonal().tail<3>().array() += margin_ * static_cast<Real>(rows_);
   floor.diagonal().head<3>().array() += 1 / square(kLargestDeviation * distance_);
   floor.diagonal().tail<3>().array() += 1 / square(kLargestDeviation);
   floor.diagonal().array() += 32 * kEpsilon * information_.trace();

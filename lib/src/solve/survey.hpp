@@ -15,10 +15,9 @@ struct FreeMotions {
 class Survey {
  public:
   Survey() = default;
-  Survey(const Pose& pose, bool planar);
+  Survey(const Selection& pairs, const Pose& pose, bool planar);
 
-  void add(const Linearization& linear) { accumulate(linear, 1); }
-  void remove(const Linearization& linear) { accumulate(linear, -1); }
+  void remove(const Selection& pairs, const Pose& pose) { accumulate(pairs, pose, -1); }
 
   const Matrix6& information() const { return information_; }
   const Vector6& gradient() const { return gradient_; }
@@ -28,15 +27,17 @@ class Survey {
   FreeMotions free_motions() const;
 
  private:
-  void accumulate(const Linearization& linear, int sign);
+  /// Returns what is typical of the trace of a pair's information from noise.
+  Real accumulate(const Selection& pairs, const Pose& pose, Real sign);
   /// The information without the motions that a planar problem lacks, and the least that counts as real.
   std::pair<Matrix6, Matrix6> measured_and_floor() const;
 
   Matrix6 information_ = Matrix6::Zero();
-  Matrix6 from_noise_ = Matrix6::Zero();
+  Matrix6 doubtful_ = Matrix6::Zero();  // The part of it that noise may have made
   Vector6 gradient_ = Vector6::Zero();
   Real distance_ = 0;
-  int count_ = 0;
+  Real margin_ = 0;                                  // By which information has to exceed that from noise
+  Real loudest_ = std::numeric_limits<Real>::max();  // A pair with more from noise is weighted down to it.
   int rows_ = 0;
   bool planar_ = false;
 };

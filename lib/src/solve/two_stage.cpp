@@ -1,6 +1,7 @@
 #include "search/rotation_search.hpp"
 #include "search/translation_search.hpp"
 #include "solve/methods.hpp"
+#include "solve/seeding.hpp"
 
 namespace graff::detail {
 
@@ -9,7 +10,6 @@ Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Mete
   if (!meter.reserve(modes.adoption_price())) return {size, false};
   RotationConsensus consensus = search_rotation(scene.flats.data(), scene.units, {kTolerance, kTolerance - kResolution},
                                                 scene.domain, scene.queue_nodes, arena, meter);
-  const bool thorough = !meter.stopped();
 
   // Pairs with a point have no direction to be judged by.
   std::uint32_t undirected = 0;
@@ -25,8 +25,10 @@ Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Mete
       search_translation(scene.flats.data(), consensus.inliers, centre, 4 + scene.distance, gap, Real(0.25),
                          scene.queue_nodes, arena, meter);
 
+  // The two stages go wrong without a sign of it, so any better pose that sampling finds is kept as a rival.
+  const bool thorough = !meter.stopped() && seed_modes(scene, modes, false, arena, meter);
   modes.adopt({consensus.rotation, minimum.translation},
-              meter.stopped() ? LmStop::kInterrupted : LmStop::kCostConverged);
+              meter.stopped() ? LmStop::kInterrupted : LmStop::kCostConverged, Real(0.02));
   meter.settle(modes.adoption_price(), modes.adoption_price());
   return {scene.has_groups() ? size : std::min(size, consensus.upper_bound + undirected), thorough};
 }

@@ -1,5 +1,6 @@
 #include "solve/verdict.hpp"
 
+#include "cost/linearization.hpp"
 #include "solve/chance.hpp"
 #include "solve/covariance.hpp"
 
@@ -35,15 +36,14 @@ class Judge {
   FreeMotions free_motions() {
     Survey survey = best_.survey;
     if (scene_.has_groups()) {
-      work_ += work::kLinearization * support_.size();
-      survey = Survey(best_.pose, scene_.planar);
-      for (const Index unit : support_) survey.add(linearize(scene_.flats[unit], best_.pose));
+      work_ += 2 * work::kLinearization * support_.size();
+      survey = Survey({scene_.flats.data(), support_}, best_.pose, scene_.planar);
     }
     if (!survey.determined()) return survey.free_motions();
 
     for (std::size_t removed = 0; outsiders_ > 0 && removed < std::min(kMostKeystones, support_.size());) {
       if (!bring_keystone_to(removed, survey)) break;
-      survey.remove(linearize(scene_.flats[support_[removed++]], best_.pose));
+      survey.remove({scene_.flats.data(), {&support_[removed++], 1}}, best_.pose);
       if (survey.determined()) continue;
       const FreeMotions free = survey.free_motions();
       const int turns = free.steps.bottomRows<3>().isZero() ? 0 : 1;
@@ -77,23 +77,25 @@ class Judge {
 
   /// Finds the unit from `place` on that holds the largest share of some motion, if that share is large.
   bool bring_keystone_to(std::size_t place, const Survey& survey) {
-    work_ += 2 * work::kSolve + work::kLinearization * support_.size();
-    const Matrix6 covariance = survey.free_motions().covariance;
+    work_ += 4 * work::kSolve + work::kLinearization * support_.size();
+    Matrix6 information = survey.information();
+    if (scene_.planar) information.diagonal().segment<3>(2).array() += 1000 * information.trace();
+    const Cholesky<6> factor(information);
+    if (!factor.ok()) return false;
+    const Matrix6 whitener = factor.whitener();
     Real most = Real(0.8) / kMostKeystones;
-    bool found = false;
-    for (std::size_t k = place; k < support_.size(); ++k) {
-      NormalEquations own;
-      add_misfit(scene_.flats[support_[k]], best_.pose, Loss::kSquared, 0, own);
-      if (covariance.cwiseProduct(own.information).sum() <= most) continue;
-      // The root of the trace of the square is nearer than the trace to the largest eigenvalue.
-      const Matrix6 shares = covariance.lazyProduct(own.information);
-      const Real share = std::sqrt(shares.cwiseProduct(shares.transpose()).sum());
-      if (!(share > most)) continue;
-      most = share;
-      found = true;
-      std::swap(support_[place], support_[k]);
-    }
-    return found;
+    Index* const rest = &support_[place];
+    Index* keystone = nullptr;
+    for_each_batch({scene_.flats.data(), {rest, support_.size() - place}}, [&](const Batch<Wide>& batch) {
+      const Wide shares = Linearization(batch, best_.pose).leverage(whitener);
+      for (int k = 0; k < batch.size; ++k) {
+        if (!(lane(shares, k) > most)) continue;
+        most = lane(shares, k);
+        keystone = rest + batch.places[k];
+      }
+    });
+    if (keystone != nullptr) std::swap(*rest, *keystone);
+    return keystone != nullptr;
   }
 
   const Scene& scene_;
@@ -110,9 +112,18 @@ constexpr Work kFixedPrice = Chance::kSetUpPrice + 20 * work::kSolve;
 }  // namespace
 
 Work verdict_price(std::size_t pairs) {
-  const Work each =
-      (kMostKeystones + 2) * work::kLinearization + Modes::kKept * (Chance::kWitnessPrice + work::kMisfit);
-  return kFixedPrice + kMostKeystones * (2 * work::kSolve + Chance::kWitnessPrice) + each * pairs;
+  const Work each = (kMostKeystones + 2) * work::kLinearization + 2 * work::kTerm +
+                    Modes::kKept * (Chance::kWitnessPrice + work::kMisfit);
+  return kFixedPrice + kMostKeystones * (4 * work::kSolve + Chance::kWitnessPrice) + each * pairs;
+}
+
+bool convinces(const Scene& scene, const Mode& mode, Arena arena, Meter& meter) {
+  const Work reserved = verdict_price(scene.pairs.size());
+  if (!mode.determined || !meter.reserve(reserved)) return false;
+  Judge judge(scene, mode, arena);
+  const bool convincing = !judge.is_chance() && judge.free_motions().count == 0;
+  meter.settle(reserved, kFixedPrice + judge.work());
+  return convincing;
 }
 
 Work judge(const Scene& scene, const Modes& modes, Arena arena, Result& result) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 
@@ -32,11 +33,13 @@ inline LossValue apply_loss(Loss loss, Real squared_norm, Real squared_scale) {
       const Real ratio = squared_norm / squared_scale;
       return {squared_scale * std::log1p(ratio), 1 / (1 + ratio)};
     }
-    case Loss::kMixture: {  // -2 log(exp(-norm^2 / 2) + exp(-scale^2 / 2)), shifted to be 0 at 0
-      const Real odds = std::exp(-std::abs(squared_norm - squared_scale) / 2);
-      const Real blend = 2 * std::log((1 + std::exp(-squared_scale / 2)) / (1 + odds));
-      if (squared_norm < squared_scale) return {squared_norm + blend, 1 / (1 + odds)};
-      return {squared_scale + blend, odds / (1 + odds)};
+    case Loss::kMixture: {  // The chance of being an inlier falls as 1 / (1 + exp((norm^2 - scale^2) / 2)): its
+                            // tangent.
+      const Real half_width = std::min(squared_scale, Real(4));
+      const Real held = std::min(squared_norm, squared_scale + half_width);
+      const Real past = std::max(held - (squared_scale - half_width), Real(0));
+      const Real fallen = past / (2 * half_width);
+      return {held - fallen * past / 2, 1 - fallen};
     }
   }
   return {squared_norm, 1};

@@ -9,7 +9,7 @@ namespace graff {
 
 inline constexpr std::size_t kMaxPairs = 100'000;
 inline constexpr std::size_t kMaxThreads = 32;
-inline constexpr std::size_t kDefaultQueueNodes = 256;
+inline constexpr std::size_t kDefaultQueueNodes = 64;
 
 struct Capacity {
   std::size_t pairs = 0;
@@ -20,8 +20,9 @@ struct Capacity {
 /// All the memory that a call needs, apart from its stack.
 constexpr std::size_t workspace_bytes(const Capacity& capacity) {
   const std::size_t pairs = (capacity.pairs + 15) / 16 * 16;
-  const std::size_t shared = pairs * (112 + 52 * sizeof(Real)) + 1024 * sizeof(Real) + 12 * capacity.queue_nodes;
-  return shared + capacity.threads * (pairs * 160 + 2048);
+  const std::size_t each_thread = pairs * (pairs > 64 ? 138 : 90) + 1900;
+  return pairs * (128 + 43 * sizeof(Real)) + 1280 * sizeof(Real) + capacity.threads * each_thread +
+         12 * capacity.queue_nodes;
 }
 
 /// Memory that the caller lends to a call: workspace_bytes(capacity) of it, at any alignment. Its content between

@@ -10,7 +10,7 @@
 namespace graff {
 
 /// A pair is an inlier when its residual is at most this many standard deviations.
-inline constexpr Real kTolerance = 5;
+inline constexpr Real kTolerance = 4;
 
 /// Result::upper_bound holds at a tolerance of kTolerance - kResolution.
 inline constexpr Real kResolution = 1;
@@ -38,7 +38,7 @@ enum class Method : std::uint8_t {
 /// How much work goes into Result::upper_bound once a pose is found.
 enum class Proof : std::uint8_t {
   kNone,      ///< Stop at the first pose that is clearly beyond chance.
-  kStandard,  ///< A few times what a typical problem of this size and inlier share needs.
+  kStandard,  ///< At most three times the work that finding the pose took.
   kFull,      ///< The whole budget.
 };
 

@@ -21,22 +21,29 @@ template <>
 struct Lanes<1> {
   using Vector = float;
   static Vector load(const float* from) { return *from; }
+  static void store(float* to, Vector x) { *to = x; }
   static Vector all(float x) { return x; }
   static Vector abs(Vector x) { return std::fabs(x); }
   static Vector sqrt(Vector x) { return std::sqrt(x); }
   /// Bit i is set where a[i] > b[i], and so is clear for NaN.
   static unsigned greater(Vector a, Vector b) { return a > b ? 1U : 0U; }
+  /// Adds 1 to the other lanes.
+  static void count_unless_greater(Vector a, Vector b, Vector& count) { count = a > b ? count : count + 1; }
 };
 
 #ifdef __SSE2__
 template <>
 struct Lanes<4> {
-  using Vector = __m128;
+  using Vector [[gnu::vector_size(16)]] = float;
   static Vector load(const float* from) { return _mm_load_ps(from); }
+  static void store(float* to, Vector x) { _mm_store_ps(to, x); }
   static Vector all(float x) { return _mm_set1_ps(x); }
   static Vector abs(Vector x) { return _mm_andnot_ps(all(-0.0F), x); }
   static Vector sqrt(Vector x) { return _mm_sqrt_ps(x); }
   static unsigned greater(Vector a, Vector b) { return static_cast<unsigned>(_mm_movemask_ps(_mm_cmpgt_ps(a, b))); }
+  static void count_unless_greater(Vector a, Vector b, Vector& count) {
+    count += _mm_andnot_ps(_mm_cmpgt_ps(a, b), all(1));
+  }
 };
 #endif
 
@@ -45,6 +52,7 @@ template <>
 struct Lanes<4> {
   using Vector = float32x4_t;
   static Vector load(const float* from) { return vld1q_f32(from); }
+  static void store(float* to, Vector x) { vst1q_f32(to, x); }
   static Vector all(float x) { return vdupq_n_f32(x); }
   static Vector abs(Vector x) { return vabsq_f32(x); }
   static Vector sqrt(Vector x) {
@@ -68,19 +76,26 @@ struct Lanes<4> {
     return vget_lane_u32(vpadd_u32(halves, halves), 0);
 #endif
   }
+  static void count_unless_greater(Vector a, Vector b, Vector& count) {
+    count = vaddq_f32(count, vbslq_f32(vcgtq_f32(a, b), all(0), all(1)));
+  }
 };
 #endif
 
 #ifdef __AVX2__
 template <>
 struct Lanes<8> {
-  using Vector = __m256;
+  using Vector [[gnu::vector_size(32)]] = float;
   static Vector load(const float* from) { return _mm256_load_ps(from); }
+  static void store(float* to, Vector x) { _mm256_store_ps(to, x); }
   static Vector all(float x) { return _mm256_set1_ps(x); }
   static Vector abs(Vector x) { return _mm256_andnot_ps(all(-0.0F), x); }
   static Vector sqrt(Vector x) { return _mm256_sqrt_ps(x); }
   static unsigned greater(Vector a, Vector b) {
     return static_cast<unsigned>(_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_GT_OQ)));
+  }
+  static void count_unless_greater(Vector a, Vector b, Vector& count) {
+    count += _mm256_and_ps(_mm256_cmp_ps(a, b, _CMP_NGT_UQ), all(1));
   }
 };
 #endif
@@ -88,13 +103,17 @@ struct Lanes<8> {
 #ifdef __AVX512F__
 template <>
 struct Lanes<16> {
-  using Vector = __m512;
+  using Vector [[gnu::vector_size(64)]] = float;
   static Vector load(const float* from) { return _mm512_load_ps(from); }
+  static void store(float* to, Vector x) { _mm512_store_ps(to, x); }
   static Vector all(float x) { return _mm512_set1_ps(x); }
   static Vector abs(Vector x) { return _mm512_abs_ps(x); }
   // The unmasked intrinsic trips -Wmaybe-uninitialized in GCC 12.
   static Vector sqrt(Vector x) { return _mm512_maskz_sqrt_ps(0xFFFF, x); }
   static unsigned greater(Vector a, Vector b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ); }
+  static void count_unless_greater(Vector a, Vector b, Vector& count) {
+    count = _mm512_mask_add_ps(count, _mm512_cmp_ps_mask(a, b, _CMP_NGT_UQ), count, all(1));
+  }
 };
 #endif
 
@@ -108,10 +127,18 @@ inline constexpr int kWidestLanes = 4;
 inline constexpr int kWidestLanes = 1;
 #endif
 
-inline int count_bits(unsigned bits) { return __builtin_popcount(bits); }
+template <class Bits>
+int count_bits(Bits bits) {
+  if constexpr (sizeof(Bits) > sizeof(unsigned)) return __builtin_popcountll(bits);
+  return __builtin_popcount(static_cast<unsigned>(bits));
+}
 
 /// `bits` must not be 0.
-inline int lowest_bit(unsigned bits) { return __builtin_ctz(bits); }
+template <class Bits>
+int lowest_bit(Bits bits) {
+  if constexpr (sizeof(Bits) > sizeof(unsigned)) return __builtin_ctzll(bits);
+  return __builtin_ctz(static_cast<unsigned>(bits));
+}
 
 /// Appends those of from[0..16) that `mask` selects to a row of 16 with `filled` in use, running over into the start
 /// of `next_row`. Lanes past the last one appended may be overwritten.

@@ -1,0 +1,155 @@
+#pragma once
+
+// The terms of the residual in cost/residual.hpp, for a batch of pairs at a pose, in the target frame.
+
+#include "cost/residual.hpp"
+#include "geometry/linear.hpp"
+
+namespace graff::detail {
+
+/// The dimensions are constants so that every loop unrolls.
+template <class T, int HostDim, int GuestDim>
+struct Placed {
+  static constexpr int kTilts = HostDim;
+  static constexpr int kNormals = 3 - HostDim;
+  static constexpr int kColumns = 1 + GuestDim;
+  using Column = std::array<T, kColumns>;
+  using Rows = std::array<Gradient<T>, kColumns>;
+
+  std::array<Triple<T>, 3> host_axes;
+  std::array<Triple<T>, kColumns> g;
+  std::array<Column, 3> local;  // G^T host_axes: the z_k, then the r
+  std::array<T, 2> host_tilt{};
+  Column own_variance;                  // The diagonal part of S
+  std::array<Column, kColumns> factor;  // Of S, by Cholesky, with reciprocals on its diagonal
+  Triple<T> arm;
+  T source_extent;
+  T cap;
+  bool source_hosts;
+  bool is_sight;
+
+  Placed(const Batch<T>& batch, const Pose& pose)
+      : source_hosts(HostDim > GuestDim && batch.first().source_hosts()), is_sight(batch.first().target.is_sight) {
+    const auto host = source_hosts ? &FlatPair::source : &FlatPair::target;
+    const auto guest = source_hosts ? &FlatPair::target : &FlatPair::source;
+    const Triple<T> source_arm = turned(pose.rotation, batch.centre(&FlatPair::source));
+    const Vector3& t = pose.translation;
+    const Triple<T> target_arm = batch.centre(&FlatPair::target) - Triple<Real>{t.x(), t.y(), t.z()};
+    arm = source_hosts ? target_arm : source_arm;
+    g[0] = source_hosts ? target_arm - source_arm : source_arm - target_arm;
+    for (int k = 0; k < 3; ++k) {
+      host_axes[k] = batch.axis(host, k);
+      if (source_hosts) host_axes[k] = turned(pose.rotation, host_axes[k]);
+    }
+    for (int k = 0; k < GuestDim; ++k) {
+      g[k + 1] = batch.axis(guest, k);
+      if (!source_hosts) g[k + 1] = turned(pose.rotation, g[k + 1]);
+      own_variance[k + 1] = batch.field(guest, [&](const Flat& flat) { return flat.tilt_variance[k]; });
+    }
+    for (int k = 0; k < 3; ++k) {
+      for (int j = 0; j < kColumns; ++j) local[k][j] = g[j].dot(host_axes[k]);
+    }
+    for (int k = 0; k < HostDim; ++k)
+      host_tilt[k] = batch.field(host, [&](const Flat& flat) { return flat.tilt_variance[k]; });
+    const auto variance = [](const Flat& flat) { return flat.centre_variance; };
+    const auto extent = [](const Flat& flat) { return flat.extent; };
+    own_variance[0] = batch.field(host, variance) + batch.field(guest, variance);
+    source_extent = batch.field(&FlatPair::source, extent);
+    cap = is_sight
+              ? splat<T>(kUnseen)
+              : variance_cap(own_variance[0], largest_tilt(), batch.field(&FlatPair::target, extent) + source_extent);
+
+    for (int j = 0; j < kColumns; ++j) {
+      for (int i = j; i < kColumns; ++i) {
+        const T entry = covariance(i, j);
+        T rest = entry;
+        for (int k = 0; k < j; ++k) rest -= factor[i][k] * factor[j][k];
+        // S is singular for a line through the camera.
+        factor[i][j] = i > j ? rest * factor[j][j] : 1 / root(larger(rest, 4 * kEpsilon * entry + square(kEpsilon)));
+      }
+    }
+  }
+
+  T largest_tilt() const { return larger(host_tilt[0], host_tilt[1]); }
+
+  T covariance(int i, int j) const {
+    T sum = i == j ? own_variance[i] : T{};
+    for (int k = 0; k < HostDim; ++k) sum += host_tilt[k] * local[k][i] * local[k][j];
+    return sum;
+  }
+
+  /// Multiplies by S^-1/2.
+  Column whitened(Column column) const {
+    for (int j = 0; j < kColumns; ++j) {
+      for (int k = 0; k < j; ++k) column[j] -= factor[j][k] * column[k];
+      column[j] *= factor[j][j];
+    }
+    return column;
+  }
+  Rows whitened(Rows rows) const {
+    for (int j = 0; j < kColumns; ++j) {
+      for (int k = 0; k < j; ++k) rows[j].add(rows[k], -factor[j][k]);
+      rows[j] = rows[j] * factor[j][j];
+    }
+    return rows;
+  }
+
+  static T dot(const Column& a, const Column& b) {
+    T sum = a[0] * b[0];
+    for (int j = 1; j < kColumns; ++j) sum += a[j] * b[j];
+    return sum;
+  }
+
+  /// The derivative of G^T direction.
+  Rows derivative(const Triple<T>& direction) const {
+    const Triple<T> n = direction * Real(source_hosts ? -1 : 1);  // Moving the host is moving the guest the other way.
+    Rows rows;
+    for (int j = 0; j < kColumns; ++j) {
+      const Triple<T> turn = (j == 0 ? arm : g[j]).cross(n);
+      rows[j] = {{j == 0 ? n.x : T{}, j == 0 ? n.y : T{}, j == 0 ? n.z : T{}, turn.x, turn.y, turn.z}};
+    }
+    return rows;
+  }
+
+  T position() const {
+    T sum{};
+    for (int n = HostDim; n < 3; ++n) sum += square(local[n][0]);
+    return sum;
+  }
+
+  T chi_square() const {
+    T sum{};
+    for (int n = HostDim; n < 3; ++n) {
+      const Column residual = whitened(local[n]);
+      sum += dot(residual, residual);
+    }
+    return sum;
+  }
+
+  T misfit() const {
+    const T unseen = splat<T>(kUnseen);
+    const T result = smaller(larger(position() / cap, chi_square()), unseen);
+    if constexpr (HostDim == 2 && GuestDim == 1) {
+      if (!is_sight) return result;
+      // Part of the segment must be in front of the camera, and so must the point of its line that the image shows.
+      const T depth_sign = (local[1][0] * local[0][1] - local[1][1] * local[0][0]) * local[0][1];
+      const T farthest = g[0].z + source_extent * larger(g[1].z, -g[1].z);
+      return smaller(depth_sign, farthest) > 0 ? result : unseen;
+    }
+    return result;
+  }
+};
+
+template <class T, class Function>
+auto with_placed(const Batch<T>& batch, const Pose& pose, Function function) {
+  switch (batch.first().host().dim * 3 + batch.first().guest().dim) {
+    case 0: return function(Placed<T, 0, 0>(batch, pose));
+    case 3: return function(Placed<T, 1, 0>(batch, pose));
+    case 4: return function(Placed<T, 1, 1>(batch, pose));
+    case 6: return function(Placed<T, 2, 0>(batch, pose));
+    case 7: return function(Placed<T, 2, 1>(batch, pose));
+    default: return function(Placed<T, 2, 2>(batch, pose));
+  }
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,71 @@
+#pragma once
+
+// Take a step x = (v, w) from the incumbent, with |w| the sine of its angle. A pair with the linearization (r, J, K)
+// can be an inlier only if
+//   |r + J x| <= tolerance (1 + |K x|) + |w| (turn_bend |w| + shift_bend |v|),
+// where K x bounds the growth of its covariance and the last term all that is of second order. Squared and summed with
+// any positive weights, these bound |x| in the metric of H = sum weight J^T J.
+
+#include "cost/linearization.hpp"
+#include "geometry/linear.hpp"
+#include "search/kernel.hpp"
+#include "search/meter.hpp"
+#include "search/problem.hpp"
+
+namespace graff::detail {
+
+/// Steps with sqrt(x^T H x) <= radius; which implies the other two limits.
+struct Region {
+  Real radius;
+  Real shift;
+  Real turn;
+};
+
+/// Where the poses lie that keep most of the incumbent's inliers, and which other pairs can agree with them.
+class Ellipsoids {
+ public:
+  Ellipsoids(const Problem& problem, const Consensus& incumbent, Real tolerance, Arena& arena, Meter& meter);
+
+  /// False if the inliers do not hold the pose in every direction.
+  bool prepare();
+
+  /// Holds every pose within `angle`, which it sets, that loses at most `lost` inliers. `lost` may not fall from call
+  /// to call.
+  std::optional<Region> region(std::uint32_t lost, Real& angle);
+
+  /// How many outsiders may agree with a pose of the last region. Within `enough`, it may stop at a looser count.
+  std::uint32_t outsiders_within(const Region& region, Span<const Mask> candidates, std::uint32_t enough);
+
+  /// Writes some of those that were counted, if the count was above `enough`, and returns how many.
+  std::size_t list_standing(Span<Index> standing) const;
+
+ private:
+  Wide excess_of(const Batch<Wide>& batch, const Region& region) const;
+  bool in_conflict(Index outsider, std::uint32_t group, const Region& region);
+
+  const Problem& problem_;
+  const Consensus& incumbent_;
+  Real tolerance_;
+  Meter& meter_;
+  List<Index> inliers_;
+  List<Index> outsiders_;
+  List<Index> group_;
+  Span<Real> weights_;
+  Span<Real> leverages_;  // A heap of the share of H that each inlier holds at most, in any direction
+  Span<Real> values_;
+  Masks set_;
+  Matrix6 whitener_;
+  Real turn_bend_ = 0;
+  Real shift_bend_ = 0;
+  Real squared_allowance_ = 0;
+  Real squared_residual_ = 0;
+  Real largest_squared_residual_ = 0;
+  Real gradient_ = 0;
+  Real growth_ = 0;
+  Real shift_reach_ = 0;
+  Real turn_reach_ = 0;
+  std::uint32_t lost_ = 0;
+  Real lost_leverage_ = 0;
+};
+
+}  // namespace graff::detail

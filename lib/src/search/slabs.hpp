@@ -1,0 +1,174 @@
+#pragma once
+
+// The kernel that splits a cell. Inside a cell, of rotations or of translations, a pair can agree only in a slab,
+// |value + slope . u| <= width. Finding the slab takes the lanes across pairs; counting the slabs that touch each of
+// Side^3 subcells takes them across subcells, and costs only four operations for a register of tests.
+
+#include "search/kernel.hpp"
+
+namespace graff::detail {
+
+/// Without lanes, looking two levels down would waste more than it saves.
+inline constexpr int kSide = port::kWidestLanes > 1 ? 4 : 2;
+
+struct Split {
+  std::uint32_t count;  ///< Of the pairs that survive in the cell itself.
+  /// Bit x + Side (y + Side z) is set where more pairs than the threshold may agree.
+  std::uint64_t alive;
+};
+
+/// Takes the next cell to visit out of Split::alive: a child, or its only live subcell.
+inline Cell take_subcell(const Cell& cell, std::uint64_t& alive) {
+  const int bit = port::lowest_bit(alive);
+  if constexpr (kSide == 2) {
+    alive &= alive - 1;
+    return cell.child(bit);
+  }
+  const auto index = [](int bits) { return (bits & 1) | (bits >> 1 & 2) | (bits >> 2 & 4); };
+  const std::uint64_t siblings = alive & std::uint64_t{0x330033} << (bit & 0x2A);
+  alive &= ~siblings;
+  const Cell child = cell.child(index(bit >> 1));
+  return (siblings & (siblings - 1)) == 0 ? child.child(index(bit)) : child;
+}
+
+template <int Width, int Side>
+class SlabCounter {
+  using L = port::Lanes<Width>;
+  using V = typename L::Vector;
+  static constexpr int kLayer = Side * Side / Width;  // Registers for one z
+  static constexpr int kBlocks = Width > 1 ? 4 : 1;   // That are buffered
+
+ public:
+  /// `slope` is per half side of a subcell, and `width` holds at any one point. Returns the lanes whose slabs miss the
+  /// whole cell.
+  unsigned put(std::size_t block, int lane, const V& value, const Triple<V>& slope, const V& width) {
+    const V reach = L::abs(slope.x) + L::abs(slope.y) + L::abs(slope.z);
+    const std::size_t slot = block % kBlocks * kBlock + lane;
+    int row = 0;
+    for (const V& field : {value, slope.x, slope.y, slope.z, V(width + reach)}) L::store(&slabs_[row++][slot], field);
+    return L::greater(L::abs(value), width + reach * Side);
+  }
+
+  /// Calls find_slabs(block, lane), which calls put() and returns the lanes that failed, for each run with a member.
+  template <class Function>
+  Split split(Span<const Mask> parent, Mask* set, std::uint32_t threshold, Function find_slabs) {
+    std::array<std::array<V, kLayer>, Side> counts{};
+    Split result{};
+    for (std::size_t first = 0; first < parent.size(); first += kBlocks) {
+      const std::size_t end = std::min(first + kBlocks, parent.size());
+      std::conditional_t<kBlocks == 1, unsigned, std::uint64_t> slots = 0;
+      for (std::size_t block = first; block < end; ++block) {
+        unsigned kept = 0;
+        for_each_run<Width>(parent[block],
+                            [&](int lane, unsigned members) { kept |= members & ~(find_slabs(block, lane) << lane); });
+        set[block] = static_cast<Mask>(kept);
+        result.count += port::count_bits(kept);
+        slots |= decltype(slots){kept} << (block - first) * kBlock;
+      }
+      if (end == parent.size() && result.count <= threshold) return result;
+      for (; slots != 0; slots &= slots - 1) add(port::lowest_bit(slots), counts);
+    }
+    const V limit = L::all(static_cast<float>(threshold));
+    for (int k = 0; k < Side * kLayer; ++k) {
+      result.alive |= std::uint64_t{L::greater(counts[k / kLayer][k % kLayer], limit)} << k * Width;
+    }
+    return result;
+  }
+
+ private:
+  static constexpr float centre(int index) { return static_cast<float>(2 * index + 1 - Side); }
+
+  static constexpr std::array<float, Side * Side> centres(int stride) {
+    std::array<float, Side * Side> result{};
+    for (int k = 0; k < Side * Side; ++k) result[k] = centre(k / stride % Side);
+    return result;
+  }
+  alignas(64) static constexpr std::array<float, Side* Side> kX = centres(1);
+  alignas(64) static constexpr std::array<float, Side* Side> kY = centres(Side);
+
+  template <class Counts>
+  void add(int slot, Counts& counts) const {
+    const V width = L::all(slabs_[4][slot]);
+#pragma GCC unroll 16
+    for (int k = 0; k < kLayer; ++k) {
+      const V value =
+          L::load(&kX[k * Width]) * slabs_[1][slot] + (L::load(&kY[k * Width]) * slabs_[2][slot] + slabs_[0][slot]);
+#pragma GCC unroll 4
+      for (int z = 0; z < Side; ++z) {
+        L::count_unless_greater(L::abs(value + L::all(slabs_[3][slot]) * centre(z)), width, counts[z][k]);
+      }
+    }
+  }
+
+  alignas(4 * Width) std::array<std::array<float, kBlocks * kBlock>, 5> slabs_;
+};
+
+/// For unit a and b, |q|^2 a . R(q) b is a quadratic form in the quaternion, with eigenvalues 1 and -1. So it differs
+/// from its tangent at the cell's centre by at most |u|^2. Where axes should be parallel, a is one of their normals.
+template <int Width = port::kWidestLanes, int Side = kSide>
+Split split_by_direction(const DirectionBlock* table, Span<const Mask> parent, const Cell& cell,
+                         const RotationBall& ball, float tolerance, std::uint32_t threshold, Mask* set) {
+  using L = port::Lanes<Width>;
+  using V = typename L::Vector;
+  const auto [w, x, y, z] = cell.centre();
+  const float half_side = cell.half_side();
+  const float inverse = 1 / (w * w + x * x + y * y + z * z);
+  const float bend = 3 * half_side * half_side * inverse + kRounding;
+  const float chord = ball.radius.chord + kRounding;
+  const float stretch = (1 + chord / 2) * (1 + chord / 2);  // Of |q|^2 within the cell
+  // The form's gradient is 2 (a . R b, R b x a) q, as a product of quaternions.
+  const std::array<std::array<float, 4>, 4> product{{{w, -x, -y, -z}, {x, w, z, -y}, {y, -z, w, x}, {z, y, -x, w}}};
+  std::array<std::array<float, 4>, 3> by;
+  for (int k = 0; k < 3; ++k) {
+    for (int i = 0; i < 4; ++i) by[k][i] = product[(cell.face + 1 + k) % 4][i] * (2 * half_side / Side * inverse);
+  }
+
+  SlabCounter<Width, Side> counter;
+  return counter.split(parent, set, threshold, [&](std::size_t block, int lane) {
+    const Reader<Width, DirectionBlock> row{table[block], lane};
+    const V deviation = row(DirectionBlock::kDeviation);
+    const unsigned parallel = L::greater(V{}, deviation);
+    const Triple<V> source = turned(ball, row.triple(DirectionBlock::kSourceAxis));
+    Triple<V> normal = row.triple(DirectionBlock::kTargetAxis);
+    const Triple<V> side = row.triple(DirectionBlock::kSide);
+    V value = normal.dot(source);
+    const V sideways = side.dot(source);
+
+    const V leaning = L::abs(sideways) + L::abs(deviation) * chord;
+    const V variance = row(DirectionBlock::kLeastVariance) + leaning * leaning;
+    const V sine = L::sqrt(variance < deviation * deviation ? variance : deviation * deviation) * tolerance;
+    unsigned failed = L::greater(L::abs(value), sine + chord);
+    if (parallel != 0) {
+      failed = (failed & ~parallel) | (L::greater(least_cosine(sine, ball.radius), L::abs(value)) & parallel);
+      normal = if_negative(deviation, side, normal);
+      value = deviation < 0 ? sideways : value;
+    }
+    const Triple<V> torque = source.cross(normal);
+    const auto slope = [&](int k) {
+      return value * by[k][0] + torque.x * by[k][1] + torque.y * by[k][2] + torque.z * by[k][3];
+    };
+    return failed | counter.put(block, lane, value, {slope(0), slope(1), slope(2)}, sine * stretch + bend);
+  });
+}
+
+/// The offset is linear in the cell's coordinates, and its part along a normal of the host is at most its distance.
+template <int Width = port::kWidestLanes, int Side = kSide>
+Split split_by_position(const OffsetBlock* placed, Span<const Mask> parent, const Cell& cell, float tolerance,
+                        std::uint32_t threshold, Mask* set) {
+  using V = typename port::Lanes<Width>::Vector;
+  const TranslationBall ball = translations_of(cell);
+  const float step = std::copysign(cell.half_side() / Side, cell.centre()[0]);
+  SlabCounter<Width, Side> counter;
+  return counter.split(parent, set, threshold, [&](std::size_t block, int lane) {
+    const Offsets<Width> offsets(placed[block], lane);
+    const auto outcome = offsets.test(ball, tolerance);
+    const Triple<V> normal = offsets.triple(OffsetBlock::kNormal);
+    const V w = normal.dot(offsets.triple(OffsetBlock::kGap)) * step;
+    const auto [x, y, z] = normal * (kNearTranslation * step);
+    const Triple<V> slope = cell.face < 2 ? (cell.face == 0 ? Triple<V>{x, y, z} : Triple<V>{y, z, w})
+                                          : (cell.face == 2 ? Triple<V>{z, w, x} : Triple<V>{w, x, y});
+    return outcome.failed | counter.put(block, lane, normal.dot(outcome.offset), slope, outcome.allowed);
+  });
+}
+
+}  // namespace graff::detail
