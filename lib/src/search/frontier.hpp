@@ -41,6 +41,11 @@ class Frontier {
     std::push_heap(queue_.begin(), queue_.end());
   }
 
+  /// Starts a search of all rotations.
+  void push_faces(std::size_t bound) {
+    for (int face = 0; face < kFaces; ++face) push({Cell::whole_face(face), static_cast<float>(bound)});
+  }
+
   Node pop() {
     List<Node>& from = stack_.empty() ? queue_ : stack_;
     if (stack_.empty()) std::pop_heap(queue_.begin(), queue_.end());

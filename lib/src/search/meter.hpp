@@ -19,6 +19,7 @@ inline constexpr Work kDirectionBlock = 2;     // 16 pairs against one ball of r
 inline constexpr Work kPositionBlock = 8;      // 16 pairs against one ball of poses
 inline constexpr Work kRotationSlabs = 18;     // 16 pairs against the subcells of a cell of rotations,
 inline constexpr Work kTranslationSlabs = 28;  // and of translations
+inline constexpr Work kMapBlock = 8;           // 16 features of a map against one of a view
 inline constexpr Work kSplit = 30;             // Setting a cell up
 inline constexpr Work kPoint = 2;              // A pair or point touched once
 inline constexpr Work kMisfit = 10;

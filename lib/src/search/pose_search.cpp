@@ -134,7 +134,7 @@ std::uint32_t search_poses(const Problem& problem, Incumbent& incumbent, const S
     const Claim claim{problem, best, neighbourhood, candidates, static_cast<float>(goal.tolerance), threshold};
     Pass pass(claim, incumbent, descents, scratch, meter);
     Frontier frontier(scratch, problem.queue_nodes, kTaskDepth);
-    for (int face = 0; face < kFaces; ++face) frontier.push({Cell::whole_face(face), static_cast<float>(upper_bound)});
+    frontier.push_faces(upper_bound);
 
     const float unsearched = std::max(branch_and_bound(frontier, pass), 0.0F);
     if (!pass.improved()) pass.run_tasks();

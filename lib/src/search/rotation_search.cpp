@@ -98,11 +98,11 @@ RotationConsensus search_rotation(const FlatPair* pairs, Span<const Index> chose
   Arena scratch = arena;
   RotationSearch search(pairs, chosen, tolerances, domain, scratch, meter);
   Frontier frontier(scratch, queue_nodes, kMaxDepth);
-  for (int face = 0; face < kFaces; ++face) frontier.push({Cell::whole_face(face), static_cast<float>(search.size())});
+  frontier.push_faces(search.size());
   const float unsearched = branch_and_bound(frontier, search);
   const float open = std::max(unsearched, search.threshold());
 
-  result.rotation = search.best();
+  result.rotation = retract({search.best(), Vector3::Zero()}, Vector6::Zero()).rotation;  // Cells are in float.
   result.upper_bound = std::max(static_cast<std::uint32_t>(open), search.unresolved());
   for (const Index index : search.inliers_of(search.best())) result.inliers.push_back(index);
   return result;

@@ -5,8 +5,6 @@
 namespace graff::detail {
 namespace {
 
-/// The logarithm of how often a coincidence may be expected in one problem: 1e-3.
-constexpr Real kLogFalseAlarms = Real(-6.9);
 /// The logarithm of how many poses a minimal sample has at most: 8.
 constexpr Real kLogSolutions = Real(2.08);
 constexpr std::size_t kTrials = 32;

@@ -7,6 +7,9 @@
 
 namespace graff::detail {
 
+/// The logarithm of how often a coincidence may be expected in one problem: 1e-3.
+inline constexpr Real kLogFalseAlarms = Real(-6.9);
+
 class Chance {
  public:
   /// For a pose with these inlier pairs, none of whose residuals is above `level` standard deviations.

@@ -17,30 +17,10 @@ std::uint32_t hash_of(const Flat& flat) {
   return Random::hash(words.front() + Random::hash(words.back()));
 }
 
-void link_hosts(Scene& scene, Arena scratch) {
-  const Span<Index> last_seen = scratch.take<Index>(4 * scene.next_on_host.size());
-  std::fill(last_seen.begin(), last_seen.end(), kNone);
-  for (Index index = 0; index < scene.next_on_host.size(); ++index) {
-    const FlatPair& pair = scene.pairs[index];
-    const Flat& host = pair.host();
-    scene.next_on_host[index] = index;
-    // The table is at most a quarter full, so only a contrived input runs out of probes; it then loses the link.
-    Random probes(hash_of(host));
-    for (int probe = 0; probe < 16; ++probe) {
-      Index& last = last_seen[probes.below(last_seen.size())];
-      if (last != kNone) {
-        const FlatPair& other = scene.pairs[last];
-        const Flat& known = other.host();
-        if (known.centre != host.centre || known.dim != host.dim || known.axes != host.axes ||
-            other.source_hosts() != pair.source_hosts()) {
-          continue;
-        }
-        scene.next_on_host[index] = std::exchange(scene.next_on_host[last], index);
-      }
-      last = index;
-      break;
-    }
-  }
+/// Whether a point lies within 3.5 deviations of the spread of the points that a flat was fitted to.
+bool within_patch(const Flat& flat, const Vector3& point) {
+  const Vector2 along = flat.axes.leftCols<2>().transpose() * (point - flat.centre);
+  return along.cwiseAbs2().dot(flat.tilt_variance) <= square(Real(3.5)) * flat.centre_variance;
 }
 
 /// The guests of some pairs, all of them points, of which many may be clutter.
@@ -80,7 +60,7 @@ class Group {
       if (!meter.spend(4 * work::kSolve + 4 * work::kPoint * members_.size())) return std::nullopt;
       Scatter scatter;
       for (std::size_t k = 0; k < members_.size(); ++k) {
-        if (near(best, k)) scatter.add(guest(k).centre);
+        if (near(best, k) && within_patch(best, guest(k).centre)) scatter.add(guest(k).centre);
       }
       if (scatter.count() <= dim_ + 1) return std::nullopt;
       best = scatter.fit(dim_, variance_);
@@ -101,6 +81,32 @@ class Group {
 };
 
 }  // namespace
+
+void link_hosts(Scene& scene, Arena scratch) {
+  const Span<Index> last_seen = scratch.take<Index>(4 * scene.next_on_host.size());
+  std::fill(last_seen.begin(), last_seen.end(), kNone);
+  for (Index index = 0; index < scene.next_on_host.size(); ++index) {
+    const FlatPair& pair = scene.pairs[index];
+    const Flat& host = pair.host();
+    scene.next_on_host[index] = index;
+    // The table is at most a quarter full, so only a contrived input runs out of probes; it then loses the link.
+    Random probes(hash_of(host));
+    for (int probe = 0; probe < 16; ++probe) {
+      Index& last = last_seen[probes.below(last_seen.size())];
+      if (last != kNone) {
+        const FlatPair& other = scene.pairs[last];
+        const Flat& known = other.host();
+        if (known.centre != host.centre || known.dim != host.dim || known.axes != host.axes ||
+            other.source_hosts() != pair.source_hosts()) {
+          continue;
+        }
+        scene.next_on_host[index] = std::exchange(scene.next_on_host[last], index);
+      }
+      last = index;
+      break;
+    }
+  }
+}
 
 void find_units(Scene& scene, Arena scratch, Meter& meter) {
   link_hosts(scene, scratch);
@@ -128,7 +134,10 @@ void find_units(Scene& scene, Arena scratch, Meter& meter) {
     const FlatPair& any = scene.pairs[members[0]];
     scene.units.push_back(static_cast<Index>(scene.flats.size()));
     scene.flats.push_back(any.source_hosts() ? FlatPair{*fit, any.source} : FlatPair{any.target, *fit});
-    for (const Index index : members) insert(fitted, index);
+    for (const Index index : members) {
+      insert(fitted, index);
+      if (!within_patch(*fit, scene.pairs[index].guest().centre)) insert(scene.strays, index);
+    }
   });
   for (Index index = 0; index < scene.pairs.size(); ++index) {
     if (!contains(fitted, index)) scene.units.push_back(index);

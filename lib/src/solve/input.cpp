@@ -91,6 +91,15 @@ Fault check_features(const Input& input, bool planar) {
   return {};
 }
 
+Fault check_flats(Span<const Feature> features, bool planar) {
+  for (std::uint32_t index = 0; index < features.size(); ++index) {
+    const Status status =
+        features[index].kind == Kind::kPoint ? Status::kWrongKind : check_feature(features[index], planar);
+    if (status != Status::kOk) return {status, index};
+  }
+  return {};
+}
+
 Fault check_sufficient(const Input& input, bool planar) {
   const auto matches = static_cast<int>(input.matches.size());
   Freedoms sum{matches, matches};
@@ -98,6 +107,13 @@ Fault check_sufficient(const Input& input, bool planar) {
     sum += constraints_of(pair.target.point_count() - 1, pair.source.point_count() - 1, planar);
   }
   return {sum.covers(pose_freedoms(planar)) ? Status::kOk : Status::kTooFewPairs};
+}
+
+void set_fallback(std::size_t pairs, const Options& options, Result& result) {
+  if (options.prior) result.target_from_source = options.prior->target_from_source;
+  result.covariance = Real(1e12) * Matrix6::Identity();
+  result.upper_bound = static_cast<std::uint32_t>(pairs);
+  result.noise = options.noise;
 }
 
 }  // namespace graff::detail

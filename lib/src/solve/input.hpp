@@ -40,7 +40,13 @@ Status check_options(const Options& options);
 Fault check_capacity(std::size_t pairs, const WorkspaceView& workspace);
 Fault check_features(const Input& input, bool planar);
 
+/// For a map or a view, which hold only lines and planes.
+Fault check_flats(Span<const Feature> features, bool planar);
+
 /// Whether the pairs could fix a pose if all were right.
 Fault check_sufficient(const Input& input, bool planar);
+
+/// Writes what stands if the limits leave no room for more.
+void set_fallback(std::size_t pairs, const Options& options, Result& result);
 
 }  // namespace graff::detail

@@ -19,7 +19,7 @@ Modes::Modes(const Scene& scene, const Pose& fallback, Span<Index> scratch, Aren
     : scene_(scene), polisher_(scene, scratch, arena) {
   for (Mode*& mode : order_) {
     mode = arena.take<Mode>(1).data();
-    mode->inliers = arena.take<Mask>(scene.table.blocks());
+    mode->inliers = arena.take<Mask>(scene.blocks());
     fill_first(mode->inliers, 0);
   }
   order_[0]->pose = fallback;

@@ -8,6 +8,7 @@ namespace {
 
 std::uint32_t filter_around(const Scene& scene, const Pose& pose, Real error, Real tolerance, Masks set,
                             std::uint32_t least = 0) {
+  if (scene.matcher != nullptr) return scene.matcher->match(pose, error, tolerance, set);
   std::copy(scene.table.all.begin(), scene.table.all.end(), set.begin());
   return filter_by_pose(scene.table, ball_around(pose.rotation, error), ball_around(pose.translation, error / 2),
                         static_cast<float>(tolerance), set, least);
@@ -37,7 +38,7 @@ std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Masks set, st
 }
 
 Polisher::Polisher(const Scene& scene, Span<Index> chosen, Arena& arena)
-    : scene_(scene), chosen_(chosen), set_(arena.take<Mask>(scene.table.blocks())) {}
+    : scene_(scene), chosen_(chosen), set_(arena.take<Mask>(scene.blocks())) {}
 
 bool Polisher::polish(const Pose& start, std::uint32_t least, Mode& mode, Meter& meter) {
   Pose pose = start;
@@ -64,7 +65,7 @@ bool Polisher::polish(const Pose& start, std::uint32_t least, Mode& mode, Meter&
 
 bool Polisher::fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter) {
   if (!meter.spend(assessment_price(scene_.pairs.size()))) return false;
-  list_members(start.inliers, chosen_);
+  list_fitted(start.inliers);
   chosen_.push_back(outsider);
   const LmResult found = minimize_misfits(chosen(), start.pose, converging(chosen_.size()), meter, Loss::kSquared, 0);
   assess(found.pose, mode);
@@ -76,8 +77,10 @@ bool Polisher::fit_with(const Mode& start, Index outsider, Mode& mode, Meter& me
 void Polisher::approach(Pose& pose, Meter& meter) {
   chosen_.clear();
   for (int round = 0; round < 5 && meter.spend(work::kSolve + work::kPoint * scene_.pairs.size()); ++round) {
-    if (filter_loosely(scene_, pose, set_) <= chosen_.size() + chosen_.size() / 8) return;
-    list_members(set_, chosen_);
+    const std::size_t before = chosen_.size();
+    filter_loosely(scene_, pose, set_);
+    list_fitted(set_);
+    if (chosen_.size() <= before + before / 8) return;
     const auto misfit_at = [&](std::size_t k) { return squared_misfit(scene_.pairs[chosen_[k]], pose); };
     const Real squared_scale = std::clamp(rough_median(chosen_.size(), misfit_at), Real(9), Real(1e15));
     pose = minimize_misfits(chosen(), pose, {4, Real(0.05)}, meter, Loss::kCauchy, squared_scale).pose;
@@ -113,7 +116,14 @@ void Polisher::choose(const Pose& pose, Real tolerance) {
       }
     }
   });
-  list_members(set_, chosen_);
+  list_fitted(set_);
+}
+
+void Polisher::list_fitted(Span<const Mask> set) {
+  chosen_.clear();
+  for_each_member(set, [&](Index index) {
+    if (!scene_.has_groups() || !contains(scene_.strays, index)) chosen_.push_back(index);
+  });
 }
 
 Work Polisher::assessment_price(std::size_t inliers) const {
@@ -123,7 +133,7 @@ Work Polisher::assessment_price(std::size_t inliers) const {
 void Polisher::assess(const Pose& pose, Mode& mode) {
   mode.pose = scene_.planar ? flattened(pose) : pose;
   choose(mode.pose, kTolerance);
-  mode.count = static_cast<std::uint32_t>(chosen_.size());
+  mode.count = static_cast<std::uint32_t>(count(set_));
   mode.misfit = misfit_;
   mode.survey = Survey(chosen(), mode.pose, scene_.planar);
   std::copy(set_.begin(), set_.end(), mode.inliers.begin());
@@ -144,7 +154,7 @@ Pose Polisher::slid_home(const Mode& mode, const FreeMotions& free) const {
     weights.tail<3>().setConstant(1000);
     for (const Index index : chosen_) {
       const FlatPair& pair = scene_.pairs[index];
-      wanted.head<3>() += (pair.target.centre - mode.pose * pair.source.centre) / static_cast<Real>(mode.count);
+      wanted.head<3>() += (pair.target.centre - mode.pose * pair.source.centre) / static_cast<Real>(chosen_.size());
     }
   }
   const Matrix6 weighted = free.steps.transpose() * weights.asDiagonal();

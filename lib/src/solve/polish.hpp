@@ -42,6 +42,7 @@ class Polisher {
   LmStop settle(Pose& pose, const Matrix6& stiffness, std::uint32_t least, Meter& meter);
   Selection chosen() const { return {scene_.pairs.data(), chosen_}; }
   void choose(const Pose& pose, Real tolerance);
+  void list_fitted(Span<const Mask> set);
   Pose slid_home(const Mode& mode, const FreeMotions& free) const;
 
   const Scene& scene_;

@@ -58,12 +58,15 @@ class Translator {
   /// Empty if the pairs are far from agreeing.
   std::optional<Vector3> solve(const Matrix3& rotation) const {
     std::array<Vector3, Sample::kMostPairs> gaps;
+    gaps[0] = pairs_[0]->target.centre - rotation * pairs_[0]->source.centre;
+    // A slide is kept short from where the first pair's centres meet, or from a camera that faces the scene.
+    const Vector3 home = pairs_[0]->target.is_sight ? Vector3(0, 0, 2) : gaps[0];
     Vector3 pull = Vector3::Zero();
     for (std::size_t k = 0; k < pairs_.size(); ++k) {
       gaps[k] = pairs_[k]->target.centre - rotation * pairs_[k]->source.centre;
-      pull += across_[k] * gaps[k];
+      pull += across_[k] * (gaps[k] - home);
     }
-    const Vector3 translation = inverse_ * pull;
+    const Vector3 translation = home + inverse_ * pull;
     Real misfit = 0;
     for (std::size_t k = 0; k < pairs_.size(); ++k) {
       const Vector3 offset = translation - gaps[k];
@@ -122,6 +125,9 @@ bool Sample::closed_form(List<Matrix3>& rotations) const {
   const auto is_axis = [](const Bearing& bearing) { return bearing.relation != Relation::kPerpendicular; };
   const Bearing* axis = std::find_if(bearings.begin(), bearings.end(), is_axis);
   if (axis == bearings.end() && bearings.size() >= 3) {
+    // Parallel lines leave the turn about them to their positions.
+    const auto like_first = [&](int k) { return square(bearings[0].source.dot(bearings[k].source)) > Real(0.9999); };
+    if (like_first(1) && like_first(2)) return false;
     rotations_from_perpendiculars({&bearings[0], &bearings[1], &bearings[2]}, rotations);
     return true;
   }

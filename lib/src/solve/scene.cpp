@@ -37,6 +37,17 @@ void add_matches(Span<const LineMatch> matches, const Camera& camera, Real noise
   scene.distance = 1 / std::sqrt(std::max(1 - mean_ray.squaredNorm(), Real(1e-6)));
 }
 
+}  // namespace
+
+void Scene::allocate(std::size_t size, const Options& options, const Capacity& capacity, Arena& arena) {
+  planar = options.planar;
+  queue_nodes = capacity.queue_nodes;
+  threads = std::clamp(options.limits.threads, 1, static_cast<int>(capacity.threads));
+  flats = List<FlatPair>(arena.take<FlatPair>(size + size / kLeastGroup));
+  pairs = {flats.data(), size};
+  units = List<Index>(arena.take<Index>(size));
+}
+
 void measure_typical(Scene& scene) {
   const auto typical = [&](auto variance_of) {
     const auto at = [&](std::size_t k) { return variance_of(scene.flats[scene.units[k]]); };
@@ -60,25 +71,21 @@ void measure_typical(Scene& scene) {
   if (scatter.count() > 0) scene.spread += scatter.covariance();
 }
 
-}  // namespace
-
 bool prepare(const Input& input, const Options& options, const Capacity& capacity, Arena& arena, Meter& meter,
              Scene& scene) {
   const std::size_t size = input.size();
   if (!meter.spend(4 * work::kSolve + 2 * work::kTerm * size)) return false;
-  scene.planar = options.planar;
-  scene.queue_nodes = capacity.queue_nodes;
-  scene.threads = std::clamp(options.limits.threads, 1, static_cast<int>(capacity.threads));
-  scene.flats = List<FlatPair>(arena.take<FlatPair>(size + size / kLeastGroup));
-  scene.units = List<Index>(arena.take<Index>(size));
+  scene.allocate(size, options, capacity, arena);
   if (input.camera != nullptr) {
     add_matches(input.matches, *input.camera, options.noise, scene);
   } else {
     add_pairs(input.pairs, options.noise, scene);
     scene.next_on_host = arena.take<Index>(size);
   }
-  scene.pairs = {scene.flats.data(), size};
+
   scene.domain = scene.frames.domain(options, input.camera != nullptr);
+  scene.strays = arena.take<Mask>(scene.blocks());
+  fill_first(scene.strays, 0);
   find_units(scene, arena, meter);
 
   scene.table = Table(arena, size);

@@ -2,39 +2,15 @@
 
 #include "search/compatibility.hpp"
 #include "search/kernel.hpp"
+#include "solve/pair_judge.hpp"
 #include "solve/sample.hpp"
-#include "solve/verdict.hpp"
+#include "solve/shortlist.hpp"
 
 namespace graff::detail {
 namespace {
 
-/// The expected number of clean samples at which a pose would have been missed once in 3,000 times; and once in 20.
-constexpr Real kSureHits = 8;
-constexpr Real kFairHits = 3;
-
-constexpr int kMostChunks = 8;
 constexpr std::uint32_t kLeastChunk = 32;
 constexpr std::uint32_t kLargestRound = 2048;
-
-struct Candidate {
-  Pose pose;
-  std::uint32_t count = 0;
-};
-
-/// The best few rough poses, best first, no two of them alike.
-struct Shortlist {
-  std::array<Candidate, 4> entries;
-
-  void offer(Candidate candidate, Real reach) {
-    const Pose pose = candidate.pose;
-    for (Candidate& entry : entries) {
-      const bool alike = entry.count > 0 && chord_between(entry.pose.rotation, pose.rotation) < reach &&
-                         (entry.pose.translation - pose.translation).norm() < reach;
-      if (candidate.count > entry.count) std::swap(candidate, entry);
-      if (alike) return;
-    }
-  }
-};
 
 /// How much has been tried.
 struct Coverage {
@@ -151,10 +127,7 @@ class Drawer {
   void score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Shortlist& shortlist,
              Meter& meter) {
     const Real error = scene.sample_error();
-    const Real margin = 4 * error * (1 + pose.translation.norm());
-    if ((scene.domain.restricts() &&
-         !(scene.domain.touches(pose.rotation, 4 * error) &&
-           scene.domain.touches(pose.rotation, 4 * error, ball_around(pose.translation, margin)))) ||
+    if (!scene.may_allow(pose, error) ||
         !meter.spend(work::kSplit + (work::kDirectionBlock + work::kPositionBlock / 2) * scene.table.blocks())) {
       return;
     }

@@ -1,7 +1,7 @@
 #include "graff/solve/solve.hpp"
 
 #include "solve/methods.hpp"
-#include "solve/verdict.hpp"
+#include "solve/pair_judge.hpp"
 
 namespace graff {
 namespace detail {
@@ -27,7 +27,9 @@ void solve_valid(const Input& input, const Pose* start, const Options& options, 
   } else {
     outcome = search_whole_pose(scene, options.proof, modes, arena, meter);
   }
-  meter.settle(reserved, judge(scene, modes, arena, result));
+  PairJudge judge(scene, modes.best(), arena);
+  judge.pronounce(modes, result);
+  meter.settle(reserved, judge.work());
 
   List<Index> inliers(indices);
   list_members(modes.best().inliers, inliers);
@@ -50,12 +52,8 @@ Result solve(const Input& input, const Pose* start, const Options& options, cons
     return result;
   }
 
-  // What stands if the limits leave no room for more.
-  if (options.prior) result.target_from_source = options.prior->target_from_source;
+  set_fallback(input.size(), options, result);
   if (start != nullptr) result.target_from_source = *start;
-  result.covariance = Real(1e12) * Matrix6::Identity();
-  result.upper_bound = static_cast<std::uint32_t>(input.size());
-  result.noise = options.noise;
   if (checked) solve_valid(input, start, options, workspace, meter, result);
   result.work = meter.used();
   result.stop = meter.stop();

@@ -15,7 +15,7 @@ constexpr std::array<int, 3> kOutOfPlane = {2, 3, 4};
 }  // namespace
 
 Survey::Survey(const Selection& pairs, const Pose& pose, bool planar)
-    : distance_(std::max(Real(2), pose.translation.norm())),
+    : distance_(pairs.size() > 0 && pairs.pairs[0].target.is_sight ? std::max(Real(2), pose.translation.norm()) : 2),
       margin_(3 + 20 / static_cast<Real>(std::max<std::size_t>(pairs.size(), 1))),
       planar_(planar) {
   const Real typical = accumulate(pairs, pose, 1);

@@ -1,0 +1,82 @@
+#include "solve/localize/query.hpp"
+
+#include "cost/residual.hpp"
+
+namespace graff::detail {
+
+Query::Query(const MapIndex& index, Span<const Feature> view, const Options& options, const Capacity& capacity,
+             Arena& arena, Meter& meter)
+    : map(index), slots(arena.take<Index>(view.size())), meter_(&meter) {
+  Frames& frames = scene.frames;
+  frames.source = frame_of(view.size(), [&](std::size_t k) { return points_of(view[k]); });
+  frames.target = {map.origin, frames.source.unit};
+  scene.noise = frames.noise_or_default(options.noise);
+  scene.allocate(view.size(), options, capacity, arena);
+  for (const Feature& feature : view) {
+    const Flat flat = flat_of(feature, frames.source, frames.usable_noise(scene.noise * feature.noise_scale));
+    scene.units.push_back(static_cast<Index>(scene.flats.size()));
+    scene.flats.push_back({flat, flat});
+  }
+  std::fill(slots.begin(), slots.end(), ~Index{0});
+  scene.domain = frames.domain(options, false);
+  scene.least_significant = 3;
+  scene.matcher = this;
+  measure_typical(scene);
+}
+
+Flat Query::flat_at(Index slot) const {
+  const Feature& feature = map.features[slot];
+  return flat_of(feature, scene.frames.target, scene.frames.usable_noise(scene.noise * feature.noise_scale));
+}
+
+Shape Query::shape(Index feature, const Pose& pose, Real tolerance, Real turn, Real shift) const {
+  const Flat& flat = scene.pairs[feature].source;
+  const Real unit = scene.frames.source.unit;
+  const Vector3 centre = pose * flat.centre;
+  const Real rounding = Real(kRounding / 4) * (centre.cwiseAbs().sum() + flat.extent);
+  const auto allowed = [&](Real variance, Real error) { return tolerance * std::sqrt(variance) + error; };
+  return {to_floats(centre * unit), to_floats(pose.rotation * flat.axis()),
+          signed_radius(flat) * static_cast<float>(unit),
+          static_cast<float>(std::min(allowed(flat.largest_tilt_variance(), turn), Real(2))),
+          static_cast<float>(std::min(allowed(flat.centre_variance, shift + rounding) * unit, Real(1e18)))};
+}
+
+std::uint32_t Query::match(const Pose& pose, Real error, Real tolerance, Masks set) {
+  fill_first(set, 0);
+  for (Index feature = 0; feature < slots.size() && meter_->spend(work::kSplit); ++feature) {
+    FlatPair& pair = scene.flats[feature];
+    const Shape seen = shape(feature, pose, tolerance, error, error * (pair.source.centre.norm() + Real(0.5)));
+    std::optional<Real> least;  // Nearly always there is one candidate, and so nothing to compare.
+    bool found = false;
+    for_each_under(seen, tolerance, *meter_, [&](Index slot) {
+      if (!meter_->spend(found ? 3 * work::kTerm : work::kTerm)) return;
+      if (!std::exchange(found, true)) {
+        if (std::exchange(slots[feature], slot) != slot) pair.target = flat_at(slot);
+        return;
+      }
+      if (!least) least = squared_misfit(pair, pose);
+      const FlatPair other{flat_at(slot), pair.source};
+      const Real misfit = squared_misfit(other, pose);
+      if (!(misfit < *least)) return;
+      least = misfit;
+      pair.target = other.target;
+      slots[feature] = slot;
+    });
+    if (found) insert(set, feature);
+  }
+  return static_cast<std::uint32_t>(count(set));
+}
+
+Fault check_query(const Map& map, Span<const Feature> view, bool planar, const WorkspaceView& workspace, Meter& meter) {
+  if (map.status != Status::kOk || map.index == nullptr)
+    return {map.status != Status::kOk ? map.status : Status::kTooFewPairs, map.bad_index};
+  if (planar && map.index->first_not_planar != MapIndex::kAllPlanar)
+    return {Status::kWrongKind, map.index->first_not_planar};
+  Fault fault = check_capacity(view.size(), workspace);
+  if (view.empty()) fault.status = Status::kTooFewPairs;
+  if (fault.status == Status::kOk && meter.spend(work::kMisfit * view.size())) fault = check_flats(view, planar);
+  fault.side = Side::kSource;
+  return fault;
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,125 @@
+#include "solve/localize/sweep.hpp"
+
+#include "solve/sample.hpp"
+
+namespace graff::detail {
+namespace {
+
+/// A right base that is missed costs only another base, so the tests can be tighter than an inlier's.
+constexpr Real kSweepTolerance = 3;
+
+/// Whether one of a pair's features holds the other's centre, nearly.
+bool well_overlapped(const FlatPair& pair, const Pose& pose) {
+  const Real radius = std::max(std::abs(signed_radius(pair.target)), std::abs(signed_radius(pair.source)));
+  const Real variance = pair.target.centre_variance + pair.source.centre_variance;
+  return (pose * pair.source.centre - pair.target.centre).squaredNorm() <= square(radius) + 64 * variance;
+}
+
+}  // namespace
+
+Sweep::Sweep(const Query& query, const Base& base, const Modes& modes, Real share)
+    : query_(query), base_(base), modes_(modes), share_(share), noise_(query.map_noise(kSweepTolerance)) {
+  const Domain& domain = query.scene.domain;
+  for (int k = 0; k < base.size; ++k) {
+    const Flat& flat = query.scene.pairs[base.features[k]].source;
+    members_[k] = query.shape(base.features[k], {}, kSweepTolerance);
+    for (int j = 0; j < k; ++j) ties_[j + k - 1] = Tie(members_[j], members_[k]);
+    if (!domain.level) continue;
+    down_cosines_[k] = static_cast<float>(std::abs(flat.axis().dot(domain.level->down_in_source)));
+    down_errors_[k] = members_[k].tilt + static_cast<float>(domain.level->chord);
+  }
+  for (int k = 0; k < base.size && domain.near; ++k) {
+    const Domain::Near& near = *domain.near;
+    const Real arm = (query.scene.pairs[base.features[k]].source.centre - near.sensor_in_source).norm();
+    members_[k] =
+        query.shape(base.features[k], near.pose, kSweepTolerance, near.chord, near.distance + near.chord * arm);
+  }
+}
+
+void Sweep::search(Index block, Findings& findings, Meter& meter) const {
+  Slots slots{};
+  const auto for_each_candidate = [&](int member, Index in_block, auto function) {
+    for (unsigned left = candidates(member, in_block, slots); left != 0 && !meter.stopped(); left &= left - 1) {
+      slots[member] = in_block * kBlock + port::lowest_bit(left);
+      if (std::find(slots.begin(), slots.begin() + member, slots[member]) == slots.begin() + member) function();
+    }
+  };
+  const auto for_each_follower = [&](int member, auto function) {
+    if (!meter.spend(work::kSplit)) return;
+    query_.map.for_each_block_in(ties_[member - 1].box(shape_at(slots[0])), 2 * work::kMapBlock * member, meter,
+                                 [&](Index near) { for_each_candidate(member, near, function); });
+  };
+  const auto try_it = [&] { try_match(slots, findings, meter); };
+  if (!meter.spend(2 * work::kMapBlock)) return;
+  for_each_candidate(0, block,
+                     [&] { for_each_follower(1, [&] { base_.size == 2 ? try_it() : for_each_follower(2, try_it); }); });
+}
+
+Shape Sweep::shape_at(Index slot) const {
+  return Shape::load(query_.map.blocks[slot / kBlock], static_cast<int>(slot % kBlock), noise_);
+}
+
+unsigned Sweep::candidates(int member, Index block, const Slots& earlier) const {
+  const Domain& domain = query_.scene.domain;
+  return passing(query_.map.blocks[block], query_.map.members(block), noise_, [&](const WideShapes& shapes) {
+    unsigned failed = domain.near ? not_under(shapes, members_[member]) : other_kind(shapes, members_[member]);
+    if (domain.level) {
+      failed |=
+          not_at_angle(shapes, to_floats(domain.level->down_in_target), down_cosines_[member], down_errors_[member]);
+    }
+    // A match that is far less exact than the base expects would pass every tie, and give a useless pose.
+    failed |= WidestLanes::greater(shapes.tilt, WidestLanes::all(static_cast<float>(3 * base_.turn)));
+    for (int j = 0; j < member && failed != (1U << kLanes) - 1; ++j)
+      failed |= ties_[j + member - 1].broken(shapes, shape_at(earlier[j]));
+    return failed;
+  });
+}
+
+void Sweep::try_match(const Slots& slots, Findings& findings, Meter& meter) const {
+  const Scene& scene = query_.scene;
+  if (!meter.spend(work::kSolve)) return;
+  std::array<FlatPair, 3> memory;
+  const Span<FlatPair> pairs(memory.data(), static_cast<std::size_t>(base_.size));
+  Sample sample(scene.domain, scene.planar);
+  for (int k = 0; k < base_.size; ++k) {
+    pairs[k] = {query_.flat_at(slots[k]), scene.pairs[base_.features[k]].source};
+    sample.add(pairs[k]);
+  }
+  std::array<Pose, kMostRotations> pose_memory;
+  List<Pose> poses(pose_memory);
+  sample.solve(poses, nullptr, meter);
+  const auto all_pairs = [&](auto test) { return std::all_of(pairs.begin(), pairs.end(), test); };
+  for (const Pose& pose : poses) {
+    if (!all_pairs([&](const FlatPair& pair) { return well_overlapped(pair, pose); }) ||
+        !scene.may_allow(pose, base_.turn / 2))
+      continue;
+    ++findings.poses;
+    const auto leads_to = [&](const Mode* mode) {
+      return chord_between(pose.rotation, mode->pose.rotation) < std::min(4 * base_.turn, Real(0.5)) &&
+             meter.spend(work::kTerm) && all_pairs([&](const FlatPair& pair) {
+               return well_overlapped(pair, mode->pose) && squared_misfit(pair, mode->pose) <= square(kTolerance + 1);
+             });
+    };
+    if (std::any_of(modes_.all().begin(), modes_.all().end(), leads_to)) continue;
+    const std::uint32_t count = probe(pose, meter);
+    if (count > 0) findings.shortlist.offer({pose, count}, base_.turn / 4);
+  }
+}
+
+/// Wald's sequential test, which breaks even at half the share. Returns the features that agree, or 0 if it fails.
+std::uint32_t Sweep::probe(const Pose& pose, Meter& meter) const {
+  auto count = static_cast<std::uint32_t>(base_.size);
+  Real credit = 3 / share_;
+  for (std::size_t k = 0; k < base_.probe_count; ++k) {
+    const Base::Probe& probe = base_.probes[k];
+    bool met = false;
+    const Shape seen = query_.shape(probe.feature, pose, kSweepTolerance, base_.turn, Real(probe.shift));
+    if (!query_.for_each_under(seen, kSweepTolerance, meter, [&](Index) { met = true; })) return 0;
+    count += met ? 1 : 0;
+    credit += met ? 2 / share_ - 1 : -1;
+    if (credit <= 0) return 0;
+  }
+  return count;
+}
+
+}  // namespace graff::detail

@@ -1,0 +1,48 @@
+#include "solve/pair_judge.hpp"
+
+#include "solve/covariance.hpp"
+
+namespace graff::detail {
+
+PairJudge::PairJudge(const Scene& scene, const Mode& best, Arena arena)
+    : Judge(scene, best, arena),
+      scene_(scene),
+      best_(best),
+      // Residuals that are far inside the tolerance are that much less likely to be chance.
+      chance_(scene, best.pose, best.inliers, std::clamp(std::sqrt(best.misfit), Real(1), kTolerance)),
+      exclusive_(arena.take<Index>(scene.units.size())) {}
+
+bool PairJudge::explains(Span<const Index> witnesses, std::size_t candidates, Freedoms absorbed) {
+  charge(Chance::kWitnessPrice * witnesses.size());
+  return chance_.explains(witnesses, candidates, absorbed);
+}
+
+bool PairJudge::is_rival(const Mode& other) {
+  // A rival whose cost is higher by less than this is more than a 3,000th as likely.
+  constexpr Real kDecisiveCost = 16;
+  const Real lost = static_cast<Real>(best_.count) - static_cast<Real>(other.count);
+  if (other.misfit + square(kTolerance) * lost - best_.misfit < kDecisiveCost * variance_factor(scene_, best_))
+    return true;
+
+  // The pairs that both agree with decide nothing.
+  charge(work::kMisfit * support().size());
+  exclusive_.clear();
+  for (const Index unit : support()) {
+    if (!supports(scene_, unit, other)) exclusive_.push_back(unit);
+  }
+  const std::size_t shared = support().size() - exclusive_.size();
+  if (exclusive_.empty()) return other.unit_count > shared;
+  if (5 * (other.unit_count - shared) >= 4 * exclusive_.size()) return true;
+  return outsiders() > 0 && explains(exclusive_, outsiders() + exclusive_.size() - 1, {});
+}
+
+bool convinces(const Scene& scene, const Mode& mode, Arena arena, Meter& meter) {
+  const Work reserved = verdict_price(scene.pairs.size());
+  if (!mode.determined || !meter.reserve(reserved)) return false;
+  PairJudge judge(scene, mode, arena);
+  const bool convincing = judge.convinced();
+  meter.settle(reserved, judge.work());
+  return convincing;
+}
+
+}  // namespace graff::detail
