@@ -129,6 +129,7 @@ typedef struct graff_result {
   graff_real covariance[6][6]; /* Of (x, y, z, rx, ry, rz), in the target frame */
   graff_real noise;
   const uint32_t* inliers; /* In the workspace, until its next call */
+  const uint32_t* matches; /* From graff_localize(): the map feature of each inlier. Otherwise null. */
   uint32_t inlier_count;
   uint32_t upper_bound;
   bool certified;
@@ -157,6 +158,15 @@ typedef struct graff_workspace {
   static unsigned char name##_memory[GRAFF_WORKSPACE_BYTES(pairs, queue_nodes, threads)]; \
   static const graff_workspace name = {name##_memory, sizeof name##_memory, (pairs), (queue_nodes), (threads)}
 
+/* A handle to a prepared map, valid while its memory lives and stays in place. Threads may share it. */
+typedef struct graff_map {
+  graff_status status;
+  uint32_t bad_index;
+  const void* index; /* Ours */
+} graff_map;
+
+#define GRAFF_MAP_BYTES(features) (((size_t)(features) + 15) / 16 * 16 * (42 + sizeof(graff_feature)) + 2560)
+
 /* Call it as: graff_default_options(&options, sizeof options); */
 void graff_default_options(graff_options* options, size_t size);
 
@@ -174,6 +184,13 @@ graff_status graff_refine(const graff_pair* pairs, size_t count, const graff_pos
 graff_status graff_refine_pnl(const graff_line_match* matches, size_t count, const graff_camera* camera,
                               const graff_pose* camera_from_world, const graff_options* options,
                               const graff_workspace* workspace, graff_result* result);
+
+/* Copies lines and planes into `memory`, which has GRAFF_MAP_BYTES(count) at any alignment. Returns map->status. */
+graff_status graff_prepare_map(const graff_feature* features, size_t count, void* memory, size_t bytes, graff_map* map);
+
+/* Finds the map from the view. The workspace needs a pair for each feature of the view. */
+graff_status graff_localize(const graff_map* map, const graff_feature* view, size_t count, const graff_options* options,
+                            const graff_workspace* workspace, graff_result* result);
 
 /* In lower case, as "no_consensus". */
 const char* graff_status_name(graff_status status);

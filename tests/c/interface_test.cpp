@@ -148,6 +148,38 @@ TEST_CASE("C gets the same results as C++ with each option and without allocatin
   }
 }
 
+TEST_CASE("C localises as C++ does and refuses a map that is not prepared") {
+  const OwnedProblem problem("localize-300", 1);
+  std::vector<std::byte> memory(map_bytes(problem.map.size()));
+  const Solver solver(problem);
+  const Localization expected =
+      localize(prepare_map(problem.map, memory), problem.view, solver.options, solver.workspace);
+
+  std::vector<graff_feature> lines;
+  std::vector<graff_feature> view;
+  for (const Feature& line : problem.map) lines.push_back(in_c(line));
+  for (const Feature& line : problem.view) view.push_back(in_c(line));
+  CCaller c(problem);
+  graff_map map{};
+  const auto prepare = [&](void* to) { return graff_prepare_map(lines.data(), lines.size(), to, memory.size(), &map); };
+  const auto query = [&] {
+    return graff_localize(&map, view.data(), view.size(), &c.options, &c.workspace, &c.result);
+  };
+  CHECK(query() == GRAFF_BAD_CALL);
+  CHECK(prepare(nullptr) == GRAFF_BAD_WORKSPACE);
+  CHECK(query() == GRAFF_BAD_WORKSPACE);
+  REQUIRE(prepare(memory.data()) == GRAFF_OK);
+  REQUIRE(query() == GRAFF_OK);
+  check_same_in_c(c.result, expected);
+  CHECK(std::equal(expected.matches.begin(), expected.matches.end(), c.result.matches));
+
+  lines[9].points[0][0] = kNaN;
+  CHECK(prepare(memory.data()) == GRAFF_NOT_FINITE);
+  CHECK(map.bad_index == 9);
+  CHECK(graff_prepare_map(nullptr, 1, memory.data(), memory.size(), &map) == GRAFF_BAD_CALL);
+  CHECK(query() == GRAFF_BAD_CALL);
+}
+
 TEST_CASE("A faulty C call gets a status that names the cause") {
   const OwnedProblem problem("lines-50", 1);
   CCaller c(problem);

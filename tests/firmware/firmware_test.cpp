@@ -24,17 +24,26 @@ void solve_in_c(const timing::Workload& workload) {
   GRAFF_STATIC_WORKSPACE(workspace, kPairs, kDefaultQueueNodes, 1);
   static std::array<graff_pair, kPairs> pairs;
   static std::array<graff_line_match, kPairs> matches;
+  static std::array<graff_feature, kPairs> view;
+  static std::array<graff_feature, 300> map_lines;
+  static std::array<unsigned char, GRAFF_MAP_BYTES(map_lines.size())> map_memory;
   job.load(workload, 1);
   const simulate::Problem& problem = job.problem;
   for (std::size_t i = 0; i < problem.pairs.size(); ++i) pairs[i] = in_c(problem.pairs[i]);
   for (std::size_t i = 0; i < problem.matches.size(); ++i) matches[i] = in_c(problem.matches[i]);
+  for (std::size_t i = 0; i < problem.view.size(); ++i) view[i] = in_c(problem.view[i]);
+  for (std::size_t i = 0; i < problem.map.size(); ++i) map_lines[i] = in_c(problem.map[i]);
   const graff_camera camera = in_c(problem.camera);
   const graff_pose start = in_c(retract(problem.target_from_source, Vector6::Constant(Real(0.002))));
   const graff_options options = c_options(problem.noise);
   graff_result result = c_result();
 
   const std::size_t stack = timing::peak_stack([&] {
-    if (problem.matches.empty() && workload.refines) {
+    if (!problem.map.empty()) {
+      graff_map map;
+      graff_prepare_map(map_lines.data(), problem.map.size(), map_memory.data(), map_memory.size(), &map);
+      graff_localize(&map, view.data(), kPairs, &options, &workspace, &result);
+    } else if (problem.matches.empty() && workload.refines) {
       graff_refine(pairs.data(), kPairs, &start, &options, &workspace, &result);
     } else if (problem.matches.empty()) {
       graff_align(pairs.data(), kPairs, &options, &workspace, &result);
@@ -99,6 +108,7 @@ int main() {
   solve_in_c({"pnl", "pnl-50", kPairs, 50});
   solve_in_c({"refine", "lines-50", kPairs, 50, true});
   solve_in_c({"refine pnl", "pnl-50", kPairs, 50, true});
+  solve_in_c({"localize", "localize-manhattan-300", kPairs, 25});
   stop_at_deadline();
   return failures == 0 ? 0 : 1;
 }

@@ -15,6 +15,10 @@ void make_parallel(Job& job) {
     pair.target.points[1] = pair.target.points[0] + Vector3::UnitX();
     pair.source = simulate::moved(pose.inverse(), pair.target);
   }
+  for (Feature& line : job.problem.map) line.points[1] = line.points[0] + Vector3::UnitX();
+  for (std::size_t i = 0; i < job.problem.view.size(); ++i) {
+    job.problem.view[i] = simulate::moved(pose.inverse(), job.problem.map[i]);
+  }
   for (LineMatch& match : job.problem.matches) {
     match.world[1] = match.world[0] + along_source;
     for (int end = 0; end < 2; ++end) match.image[end] = job.problem.camera.project(pose * match.world[end]);
@@ -23,9 +27,14 @@ void make_parallel(Job& job) {
 
 template <std::size_t Distinct>
 void duplicate(Job& job) {
-  for (std::size_t i = 0; i < job.problem.pairs.size(); ++i) job.problem.pairs[i] = job.problem.pairs[i % Distinct];
-  for (std::size_t i = 0; i < job.problem.matches.size(); ++i) {
-    job.problem.matches[i] = job.problem.matches[i % Distinct];
+  const auto repeat = [](auto items) {
+    for (std::size_t i = 0; i < items.size(); ++i) items[i] = items[i % Distinct];
+  };
+  repeat(job.problem.pairs);
+  repeat(job.problem.matches);
+  repeat(job.problem.view);
+  for (std::size_t i = 0; i < job.problem.map.size(); ++i) {
+    job.problem.map[i] = simulate::moved(job.problem.target_from_source, job.problem.view[i % Distinct]);
   }
 }
 
@@ -42,6 +51,8 @@ void make_symmetric(Job& job) {
   for (std::size_t i = 0; i < job.problem.matches.size(); ++i) {
     for (Vector3& point : job.problem.matches[i].world) point = turn(i) * point;
   }
+  for (std::size_t i = 0; i < job.problem.map.size(); ++i)
+    job.problem.map[i] = simulate::moved(turn(i), job.problem.map[i]);
 }
 
 /// Most pairs survive in most cells.
@@ -71,11 +82,12 @@ constexpr std::array<Twist, 10> kTwists{{{"clean", 64, 0, leave_alone},
                                          {"loose", 64, 80, overstate_noise},
                                          {"prior", 64, 100, narrow_domain}}};
 
-constexpr std::array<std::array<const char*, 2>, 5> kKinds{{{"lines", "lines-manhattan-0"},
+constexpr std::array<std::array<const char*, 2>, 6> kKinds{{{"lines", "lines-manhattan-0"},
                                                             {"planes", "planes-0"},
                                                             {"mixed", "mixed-0"},
                                                             {"object", "object-50"},
-                                                            {"pnl", "pnl-0"}}};
+                                                            {"pnl", "pnl-0"},
+                                                            {"map", "localize-manhattan-300"}}};
 
 struct Way {
   const char* name;
@@ -182,7 +194,9 @@ bool provoke(const Arguments& arguments, Job& job, Report& report) {
     for (std::uint32_t seed = 1; seed <= arguments.seeds; ++seed) {
       job.load(workload, seed);
       twist.apply(job);
-      for (const Way& way : kWays) worst.include(sweep_budgets(arguments, way, job));
+      job.prepare();
+      const std::size_t ways = job.problem.map.empty() ? kWays.size() : 1;
+      for (const Way& way : Span<const Way>(kWays).first(ways)) worst.include(sweep_budgets(arguments, way, job));
     }
     worst.report_as(name, report);
     of_all.include(worst);

@@ -1,20 +1,33 @@
 #include "timing/job.hpp"
 
 namespace graff::timing {
+namespace {
+
+/// Not inlined, so that its copy of the result does not count towards the stack of the other calls.
+[[gnu::noinline]] Result locate(const Map& map, Span<const Feature> view, const Options& options,
+                                WorkspaceView workspace) {
+  return localize(map, view, options, workspace);
+}
+
+}  // namespace
 
 void Job::load(const Workload& workload, std::uint32_t seed) {
   simulate::Scene scene = simulate::find_scene(workload.scene).value_or(simulate::Scene{});
   scene.count = workload.count;
   scene.outlier_share = static_cast<Real>(workload.percent_wrong) / 100;
   // A workload that cannot be made is left empty, which the solver refuses.
-  problem = simulate::generate(scene, seed, {claims_, pairs_, matches_, {}, {}}).value_or(simulate::Problem{});
+  problem =
+      simulate::generate(scene, seed, {claims_, pairs_, matches_, map_lines_, view_}).value_or(simulate::Problem{});
   expected_ = scene.expected;
   start_ = retract(problem.target_from_source, (Vector6() << 10, -10, 10, -2, 2, 2).finished() / 1000);
   refines = workload.refines;
   options = {};
   options.noise = problem.noise;
   options.planar = problem.planar;
+  prepare();
 }
+
+void Job::prepare() { map_ = prepare_map(problem.map, map_memory_); }
 
 Capacity Job::capacity() const {
   return {problem.claims.size(), kQueueNodes, static_cast<std::size_t>(options.limits.threads)};
@@ -22,6 +35,7 @@ Capacity Job::capacity() const {
 
 Result Job::run() {
   const WorkspaceView workspace{memory_, capacity()};
+  if (!problem.map.empty()) return locate(map_, problem.view, options, workspace);
   if (problem.matches.empty()) {
     return refines ? refine(problem.pairs, start_, options, workspace) : align(problem.pairs, options, workspace);
   }

@@ -2,6 +2,7 @@
 
 #include "graff/graff.hpp"
 #include "graff/port/board.hpp"
+#include "graff/solve/localize.hpp"
 #include "simulate/simulate.hpp"
 
 namespace graff::timing {
@@ -23,6 +24,9 @@ class Job {
   /// Also resets the options.
   void load(const Workload& workload, std::uint32_t seed);
 
+  /// After a change to problem.map. It is not part of the call.
+  void prepare();
+
   Result run();
 
   /// Whether the status is the scene's and the pose the true one. A call that was cut short need only not mislead.
@@ -36,12 +40,17 @@ class Job {
 
  private:
   static constexpr std::size_t kMostPairs = 100;
+  static constexpr std::size_t kMostMapLines = 300;
 
   Status expected_ = Status::kOk;
   Pose start_;
   std::array<simulate::Claim, kMostPairs> claims_;
   std::array<Pair, kMostPairs> pairs_;
   std::array<LineMatch, kMostPairs> matches_;
+  std::array<Feature, kMostPairs> view_;
+  std::array<Feature, kMostMapLines> map_lines_;
+  std::array<std::byte, map_bytes(kMostMapLines)> map_memory_;
+  Map map_;
   std::array<std::byte, workspace_bytes({kMostPairs, kQueueNodes, port::kBoardThreads})> memory_;
 };
 

@@ -4,7 +4,7 @@ namespace graff::timing {
 namespace {
 
 /// Named by the kind, the number of pairs, and the percentage that is wrong.
-constexpr std::array<Workload, 11> kWorkloads{{
+constexpr std::array<Workload, 12> kWorkloads{{
     {"lines-32-50", "lines-50", 32, 50},
     {"lines-64-80", "lines-80", 64, 80},
     {"lines-100-80", "lines-80", 100, 80},
@@ -14,6 +14,7 @@ constexpr std::array<Workload, 11> kWorkloads{{
     {"corridor-32-0", "lines-corridor", 32, 0},
     {"pnl-64-50", "pnl-50", 64, 50},
     {"pnl-100-80", "pnl-80", 100, 80},
+    {"localize-40-25", "localize-300", 40, 25},  // In a map of 300 lines
     {"refine-lines-64-50", "lines-50", 64, 50, true},
     {"refine-pnl-64-50", "pnl-50", 64, 50, true},
 }};

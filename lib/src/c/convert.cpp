@@ -18,6 +18,8 @@ static_assert(GRAFF_WORKSPACE_BYTES(1, 0, 1) >= workspace_bytes({1, 0, 1}) &&
                   GRAFF_WORKSPACE_BYTES(64, 256, 1) >= workspace_bytes({64, 256, 1}) &&
                   GRAFF_WORKSPACE_BYTES(kMaxPairs, 9, kMaxThreads) >= workspace_bytes({kMaxPairs, 9, kMaxThreads}),
               "GRAFF_WORKSPACE_BYTES in graff.h must follow workspace_bytes()");
+static_assert(GRAFF_MAP_BYTES(1) == map_bytes(1) && GRAFF_MAP_BYTES(300) == map_bytes(300),
+              "GRAFF_MAP_BYTES in graff.h must follow map_bytes()");
 
 template <class Rows, class Source>
 void copy_by_rows(const Source& matrix, Rows& rows) {
@@ -93,6 +95,11 @@ void to_c(const Result& result, graff_result& out) {
   }
   for (int k = 0; k < result.free_count; ++k) std::copy_n(result.free_directions[k].data(), 6, out.free_directions[k]);
   out.work = result.work;
+}
+
+void to_c(const Localization& result, graff_result& out) {
+  to_c(static_cast<const Result&>(result), out);
+  out.matches = result.matches.data();
 }
 
 }  // namespace graff::detail

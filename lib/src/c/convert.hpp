@@ -5,7 +5,8 @@
 #include <atomic>
 
 #include "graff.h"
-#include "graff/graff.hpp"
+#include "graff/solve/localize.hpp"
+#include "graff/solve/solve.hpp"
 
 namespace graff::detail {
 
@@ -26,5 +27,6 @@ WorkspaceView from_c(const graff_workspace& workspace);
 bool from_c(const graff_options& given, Options& options);
 
 void to_c(const Result& result, graff_result& out);
+void to_c(const Localization& result, graff_result& out);
 
 }  // namespace graff::detail

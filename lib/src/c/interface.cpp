@@ -21,7 +21,7 @@ graff_status call_from_c(bool complete, const graff_options* given, const graff_
     clear();
     return out->status = GRAFF_BAD_CALL;
   }
-  const Result result = solve(options, from_c(*workspace));
+  const auto result = solve(options, from_c(*workspace));
   clear();  // Only now, since the starting pose may be the one in `out`.
   to_c(result, *out);
   return out->status;
@@ -81,6 +81,29 @@ graff_status graff_refine_pnl(const graff_line_match* matches, size_t count, con
   return call_from_c(complete, options, workspace, result, [&](const auto&... rest) {
     return graff::refine(read_in_place<graff::LineMatch>(matches, count), from_c(*camera), from_c(*camera_from_world),
                          rest...);
+  });
+}
+
+graff_status graff_prepare_map(const graff_feature* features, size_t count, void* memory, size_t bytes,
+                               graff_map* map) {
+  if (map == nullptr) return GRAFF_BAD_CALL;
+  *map = {GRAFF_BAD_CALL, 0, nullptr};
+  if (features == nullptr && count > 0) return GRAFF_BAD_CALL;
+  const graff::Map prepared = graff::prepare_map(read_in_place<graff::Feature>(features, count),
+                                                 {static_cast<std::byte*>(memory), memory != nullptr ? bytes : 0});
+  *map = {static_cast<graff_status>(prepared.status), prepared.bad_index, prepared.index};
+  return map->status;
+}
+
+graff_status graff_localize(const graff_map* map, const graff_feature* view, size_t count, const graff_options* options,
+                            const graff_workspace* workspace, graff_result* result) {
+  // A zeroed handle reads as GRAFF_OK, but was never prepared.
+  const bool prepared =
+      map != nullptr && map->status != GRAFF_BAD_CALL && (map->status != GRAFF_OK || map->index != nullptr);
+  return call_from_c(prepared && (view != nullptr || count == 0), options, workspace, result, [&](const auto&... rest) {
+    const graff::Map handle{static_cast<graff::Status>(map->status), map->bad_index,
+                            static_cast<const graff::detail::MapIndex*>(map->index)};
+    return graff::localize(handle, read_in_place<graff::Feature>(view, count), rest...);
   });
 }
 
