@@ -281,7 +281,7 @@ TEST_CASE("a wrong call is explained") {
 TEST_CASE("help and version") {
   const Scratch scratch;
   CHECK(contains(scratch.graff("--version").out, "graff " GRAFF_VERSION));
-  for (const std::string command : {"register", "pnl", "refine", "simulate", "experiments"}) {
+  for (const std::string command : {"register", "pnl", "localize", "refine", "simulate", "experiments"}) {
     CHECK(contains(scratch.graff("--help").out, "\n  " + command + ' '));
     const Run run = scratch.graff(command + " --help");
     CHECK(run.status == 0);

@@ -6,7 +6,6 @@
 #include <ceres/rotation.h>
 
 #include <algorithm>
-#include <chrono>
 #include <numeric>
 
 #include "benchmark/suite.hpp"
@@ -18,6 +17,8 @@ namespace graff::bench {
 namespace {
 
 using detail::FlatPair;
+using experiments::Clock;
+using experiments::microseconds_since;
 
 /// Four residuals whose squares sum to the cost of a pair of lines. The pose is a translation and a rotation vector.
 template <Weighting Weights>
@@ -75,10 +76,6 @@ struct Minimum {
   double time_us = 0;
 };
 
-double microseconds_since(std::chrono::steady_clock::time_point start) {
-  return std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start).count();
-}
-
 template <Weighting Weights>
 Minimum minimize_with_ceres(const std::vector<FlatPair>& pairs, const Pose& start) {
   Matrix<double, 6> pose = step_between({}, start).cast<double>();
@@ -93,7 +90,7 @@ Minimum minimize_with_ceres(const std::vector<FlatPair>& pairs, const Pose& star
   options.logging_type = ceres::SILENT;
   options.function_tolerance = LmOptions().cost_tolerance;
   ceres::Solver::Summary summary;
-  const auto began = std::chrono::steady_clock::now();
+  const auto began = Clock::now();
   ceres::Solve(options, &problem, &summary);
   const double time_us = microseconds_since(began);
   return {2 * summary.final_cost, static_cast<int>(summary.iterations.size()) - 1, time_us};
@@ -116,7 +113,7 @@ Minimum minimize_with_graff(const std::vector<FlatPair>& pairs, const Pose& star
     const std::vector<FlatPair>& pairs;
     std::vector<std::uint32_t> all;
   } cost(pairs);
-  const auto began = std::chrono::steady_clock::now();
+  const auto began = Clock::now();
   const LmResult result = levenberg_marquardt(cost, start);
   return {result.equations.cost, result.iterations, microseconds_since(began)};
 }

@@ -7,6 +7,7 @@ namespace graff::cli {
 
 void add_register(const Command& program);
 void add_pnl(const Command& program);
+void add_localize(const Command& program);
 void add_refine(const Command& program);
 void add_odometry(const Command& program);
 void add_evaluate(const Command& program);

@@ -32,21 +32,28 @@ Json to_json(const Solution& solution) {
   for (const Matrix<double, 6>& step : solution.free_directions) free_directions.push_back(list_of(step));
 
   const Result& result = solution.result;
-  return {{"status", to_string(result.status)},
-          {"pose", rows_of(solution.pose)},
-          {"covariance", covariance},
-          {"pairs", solution.pairs},
-          {"inliers", solution.inliers},
-          {"unpaired", solution.unpaired},
-          {"noise", result.noise},
-          {"rivals", rivals},
-          {"free_directions", free_directions},
-          {"upper_bound", result.upper_bound},
-          {"certified", result.certified},
-          {"work", result.work},
-          {"stop", to_string(result.stop)},
-          {"refinement_stop", to_string(result.refinement_stop)},
-          {"solve_us", solution.solve_us}};
+  Json json = {{"status", to_string(result.status)},
+               {"pose", rows_of(solution.pose)},
+               {"covariance", covariance},
+               {"pairs", solution.pairs},
+               {"inliers", solution.inliers},
+               {"unpaired", solution.unpaired},
+               {"noise", result.noise},
+               {"rivals", rivals},
+               {"free_directions", free_directions},
+               {"upper_bound", result.upper_bound},
+               {"certified", result.certified},
+               {"work", result.work},
+               {"stop", to_string(result.stop)},
+               {"refinement_stop", to_string(result.refinement_stop)},
+               {"solve_us", solution.solve_us}};
+  if (solution.query_us) {
+    json["query_us"] = *solution.query_us;
+    Json& matches = json["matches"] = Json::array();
+    for (std::size_t i = 0; i < solution.matches.size(); ++i)
+      matches.push_back({solution.inliers[i], solution.matches[i]});
+  }
+  return json;
 }
 
 std::string format_json(const Json& object) {

@@ -6,6 +6,7 @@ namespace {
 void add_commands(const Command& program) {
   add_register(program);
   add_pnl(program);
+  add_localize(program);
   add_refine(program);
   add_odometry(program);
   add_evaluate(program);

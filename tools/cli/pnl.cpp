@@ -22,7 +22,7 @@ void add_pnl(const Command& program) {
   command.text("--camera", "CAMERA", arguments->camera, kCameraHelp).required();
   add_common_flags(command, arguments->flags,
                    "Standard deviation of each pixel coordinate.\nIt sets every tolerance [1]");
-  add_method_flag(command, arguments->flags);
+  add_method_flags(command, arguments->flags);
   add_search_flags(command, arguments->flags, {"camera", "world"});
   command.run([arguments] { return solve_image(arguments->matches, arguments->camera, arguments->flags); });
 }

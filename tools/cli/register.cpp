@@ -21,7 +21,7 @@ void add_register(const Command& program) {
   command.text("SOURCE", "", arguments->source, "Feature file: the measurement. target = pose * source").required();
   add_common_flags(command, arguments->flags, kFeatureNoiseHelp);
   add_planar_flag(command, arguments->flags);
-  add_method_flag(command, arguments->flags);
+  add_method_flags(command, arguments->flags);
   add_search_flags(command, arguments->flags, {"target", "source"});
   command.run([arguments] { return solve_pairs(arguments->target, arguments->source, arguments->flags); });
 }

@@ -24,6 +24,15 @@ void print_pose(std::ostream& out, const io::Motion& pose) {
   }
 }
 
+void print_matches(std::ostream& out, const Solution& solution) {
+  constexpr std::size_t kListed = 8;
+  entry(out, "matches") << "query:map rows, from 0:";
+  for (std::size_t i = 0; i < std::min(solution.matches.size(), kListed); ++i) {
+    out << ' ' << solution.inliers[i] << ':' << solution.matches[i];
+  }
+  out << (solution.matches.size() > kListed ? " ... (--json has all)\n" : "\n");
+}
+
 void print_estimate(std::ostream& out, const Solution& solution, const FrameNames& frames) {
   const double degrees = Eigen::AngleAxisd(solution.pose.rotation).angle() / io::kRadiansPerDegree;
   entry(out, "pose") << frames.target << " = [R t] * " << frames.source << ", turning by " << std::fixed << degrees
@@ -35,6 +44,7 @@ void print_estimate(std::ostream& out, const Solution& solution, const FrameName
   entry(out, "std. dev.") << "t: " << sigma[0] << ' ' << sigma[1] << ' ' << sigma[2] << "   R: " << turn[0] << ' '
                           << turn[1] << ' ' << turn[2] << " degrees\n";
 
+  if (!solution.matches.empty()) print_matches(out, solution);
   for (const Matrix<double, 6>& step : solution.free_directions) {
     entry(out, "free") << std::fixed << "t: " << step[0] << ' ' << step[1] << ' ' << step[2] << "   R: " << step[3]
                        << ' ' << step[4] << ' ' << step[5] << '\n';
@@ -61,7 +71,8 @@ std::string to_text(const Solution& solution, const SolverFlags& flags, const Fr
   const Result& result = solution.result;
   std::ostringstream out;
   entry(out, "status") << to_string(result.status) << ": " << describe(result.status) << '\n';
-  entry(out, "inliers") << solution.inliers.size() << " of " << io::counted(solution.pairs, "pair");
+  entry(out, "inliers") << solution.inliers.size() << " of "
+                        << io::counted(solution.pairs, solution.query_us ? "feature" : "pair");
   if (result.certified) {
     out << "; certified: no pose has more";
   } else if (result.upper_bound < solution.pairs) {
@@ -70,7 +81,9 @@ std::string to_text(const Solution& solution, const SolverFlags& flags, const Fr
   out << '\n';
   entry(out, "noise") << result.noise << (flags.noise > 0 ? "\n" : " (the default; set your own with --noise)\n");
   if (result.status != Status::kNoConsensus) print_estimate(out, solution, frames);
-  entry(out, "time") << std::fixed << solution.solve_us / 1000 << " ms, " << io::counted(result.work, "work unit");
+  entry(out, "time") << std::fixed << solution.solve_us / 1000 << " ms, ";
+  if (solution.query_us) out << "of which the query " << *solution.query_us / 1000 << " ms, ";
+  out << io::counted(result.work, "work unit");
   if (result.stop == Stop::kBudget) out << "; stopped by --budget";
   if (result.stop == Stop::kDeadline) out << "; stopped by --deadline-us";
   out << '\n';

@@ -25,21 +25,30 @@ Solution to_solution(const Result& result, const Origins& origins) {
 
 }  // namespace
 
-Solution solve_timed(int repeat, const Origins& origins, const std::function<Result()>& solve) {
+Solution localize_timed(int repeat, const Origins& origins, const std::function<void()>& prepare,
+                        const std::function<Localization()>& query) {
   using Clock = std::chrono::steady_clock;
+  using Microseconds = std::chrono::duration<double, std::micro>;
   Solution fastest;
   for (int i = 0; i < repeat; ++i) {
     const Clock::time_point start = Clock::now();
-    const Result result = solve();
+    if (prepare) prepare();
+    const Clock::time_point prepared = prepare ? Clock::now() : start;
+    const Localization result = query();
     const Clock::time_point end = Clock::now();
-    const double elapsed_us = std::chrono::duration<double, std::micro>(end - start).count();
-    if (i == 0 || elapsed_us < fastest.solve_us) {
+    if (i == 0 || Microseconds(end - start).count() < fastest.solve_us) {
       fastest = to_solution(result, origins);
-      fastest.solve_us = elapsed_us;
+      fastest.solve_us = Microseconds(end - start).count();
+      fastest.matches.assign(result.matches.begin(), result.matches.end());
+      if (prepare) fastest.query_us = Microseconds(end - prepared).count();
     }
     if (is_error(result.status)) break;
   }
   return fastest;
+}
+
+Solution solve_timed(int repeat, const Origins& origins, const std::function<Result()>& solve) {
+  return localize_timed(repeat, origins, nullptr, [&] { return Localization{solve(), {}}; });
 }
 
 }  // namespace graff::cli

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "cli/origins.hpp"
-#include "graff/solve/result.hpp"
+#include "graff/solve/localize.hpp"
 
 namespace graff::cli {
 
@@ -25,9 +26,17 @@ struct Solution {
   std::vector<std::size_t> unpaired;
   std::size_t pairs = 0;
   double solve_us = 0;
+
+  // Only after localisation.
+  std::vector<std::size_t> matches;  ///< The map's row for each inlier.
+  std::optional<double> query_us;    ///< solve_us without the map's preparation.
 };
 
 /// Calls `solve` `repeat` times, and keeps the fastest call.
 Solution solve_timed(int repeat, const Origins& origins, const std::function<Result()>& solve);
+
+/// The same, with a call of `prepare` before each `query`.
+Solution localize_timed(int repeat, const Origins& origins, const std::function<void()>& prepare,
+                        const std::function<Localization()>& query);
 
 }  // namespace graff::cli

@@ -92,9 +92,6 @@ void add_common_flags(const Command& command, SolverFlags& flags, const std::str
 }
 
 void add_search_flags(const Command& command, SolverFlags& flags, const FrameNames& frames) {
-  command.choice("--proof", flags.options.proof,
-                 {{"none", Proof::kNone}, {"standard", Proof::kStandard}, {"full", Proof::kFull}},
-                 "How hard to try to prove that no pose has more inliers");
   command.group("Time and memory")
       .integer("--queue-nodes", flags.queue_nodes, 1, 1'000'000, "A full queue costs time, never the answer");
 
@@ -107,10 +104,13 @@ void add_search_flags(const Command& command, SolverFlags& flags, const FrameNam
   add_gravity_flags(command.group("Gravity (give all three)"), flags, frames);
 }
 
-void add_method_flag(const Command& command, SolverFlags& flags) {
+void add_method_flags(const Command& command, SolverFlags& flags) {
   command.choice("--method", flags.options.method,
                  {{"whole-pose", Method::kWholePose}, {"two-stage", Method::kTwoStage}},
                  "two-stage is the paper's baseline: rotation, then translation");
+  command.choice("--proof", flags.options.proof,
+                 {{"none", Proof::kNone}, {"standard", Proof::kStandard}, {"full", Proof::kFull}},
+                 "How hard to try to prove that no pose has more inliers");
 }
 
 void add_planar_flag(const Command& command, SolverFlags& flags) {

@@ -46,10 +46,11 @@ struct FrameNames {
 
 /// --noise, the output flags and the limits. `noise_help` gives the unit and the default.
 void add_common_flags(const Command& command, SolverFlags& flags, const std::string& noise_help);
-/// --proof, --queue-nodes, the prior and gravity.
+/// --queue-nodes, the prior and gravity.
 void add_search_flags(const Command& command, SolverFlags& flags, const FrameNames& frames);
 void add_plot_flag(const Command& command, std::string& path, const std::string& help);
-void add_method_flag(const Command& command, SolverFlags& flags);
+/// --method and --proof.
+void add_method_flags(const Command& command, SolverFlags& flags);
 void add_planar_flag(const Command& command, SolverFlags& flags);
 
 inline constexpr const char* kFeatureNoiseHelp =

@@ -70,10 +70,12 @@ std::vector<Experiment> paper_experiments() {
   const auto object = [](int percent) { return vary("object-50", 1300 * 100 / (100 - percent), percent); };
   const auto centred = [](int percent) { return vary("pnl-80", 100, percent); };
   const auto uncentred = [](int percent) { return vary("pnl-uncentred-80", 100, percent); };
+  const auto view = [](int percent) { return vary("localize-300", 40, percent); };
   return {
       {"object", OutlierSweep{"Object registration: 100 points on each of 13 planes, and clutter", 50, object}},
       {"pnl-centred", OutlierSweep{"PnL: 100 lines over the whole image", 80, centred}},
       {"pnl-uncentred", OutlierSweep{"PnL: 100 lines in a quarter of the image", 80, uncentred}},
+      {"localize", OutlierSweep{"Localisation: 40 lines, some of them clutter, in a map of 300", 50, view}},
       {"bounds", [](std::uint32_t) { return bounds_against_work(); }},
   };
 }

@@ -1,6 +1,7 @@
 #include "experiments/trial.hpp"
 
-#include <chrono>
+#include <algorithm>
+#include <cmath>
 
 #include "simulate/random.hpp"
 
@@ -9,9 +10,8 @@ namespace {
 
 template <class Call>
 Outcome timed(Call call) {
-  using Clock = std::chrono::steady_clock;
   const Clock::time_point start = Clock::now();
-  return {call(), std::chrono::duration<double, std::micro>(Clock::now() - start).count()};
+  return {call(), microseconds_since(start)};
 }
 
 }  // namespace
@@ -21,7 +21,9 @@ Trial::Trial(const simulate::Scene& given, std::uint32_t seed, int threads)
       problem(given, seed),
       seed_(seed),
       capacity_{given.count, kDefaultQueueNodes, static_cast<std::size_t>(threads)},
-      memory_(workspace_bytes(capacity_)) {
+      memory_(workspace_bytes(capacity_)),
+      map_memory_(problem.map.empty() ? 0 : map_bytes(problem.map.size())),
+      pairs_(problem.pairs.begin(), problem.pairs.end()) {
   options.noise = problem.noise;
   options.planar = problem.planar;
   options.limits.threads = threads;
@@ -29,13 +31,42 @@ Trial::Trial(const simulate::Scene& given, std::uint32_t seed, int threads)
 
 Outcome Trial::solve() {
   const WorkspaceView workspace{memory_, capacity_};
-  if (problem.matches.empty()) return timed([&] { return align(problem.pairs, options, workspace); });
-  return timed([&] { return pnl(problem.matches, problem.camera, options, workspace); });
+  if (!problem.pairs.empty()) return timed([&] { return align(pairs_, options, workspace); });
+  if (!problem.matches.empty()) return timed([&] { return pnl(problem.matches, problem.camera, options, workspace); });
+
+  const Clock::time_point start = Clock::now();
+  const Map map = prepare_map(problem.map, map_memory_);
+  const double prepare_us = microseconds_since(start);
+  Outcome outcome = timed([&]() -> Result {
+    if (options.method == Method::kTwoStage) return localize_in_two_stages(map);
+    return localize(map, problem.view, options, workspace);
+  });
+  outcome.prepare_us = prepare_us;
+  return outcome;
+}
+
+// As the paper does: the rotation comes first, and pairs each line with the map line most nearly parallel to it.
+Result Trial::localize_in_two_stages(const Map& map) {
+  const WorkspaceView workspace{memory_, capacity_};
+  const Real tolerance_rad = 4 * problem.noise;  // About three standard deviations, for the simulated lengths.
+  const Matrix3 rotation =
+      search_rotation(map, problem.view, tolerance_rad, options.limits, workspace).target_from_source;
+  const auto direction = [](const Feature& line) -> Vector3 { return (line.points[1] - line.points[0]).normalized(); };
+  pairs_.clear();
+  for (const Feature& seen : problem.view) {
+    const Vector3 turned = rotation * direction(seen);
+    const auto cosine = [&](const Feature& line) { return std::abs(direction(line).dot(turned)); };
+    const Feature& nearest =
+        *std::max_element(problem.map.begin(), problem.map.end(),
+                          [&](const Feature& a, const Feature& b) { return cosine(a) < cosine(b); });
+    if (cosine(nearest) >= std::cos(tolerance_rad)) pairs_.push_back({nearest, seen});
+  }
+  return align(pairs_, options, workspace);
 }
 
 Outcome Trial::refine(const Pose& start) {
   const WorkspaceView workspace{memory_, capacity_};
-  if (problem.matches.empty()) return timed([&] { return graff::refine(problem.pairs, start, options, workspace); });
+  if (problem.matches.empty()) return timed([&] { return graff::refine(pairs_, start, options, workspace); });
   return timed([&] { return graff::refine(problem.matches, problem.camera, start, options, workspace); });
 }
 
