@@ -83,12 +83,6 @@ TEST_CASE("An image of parallel lines is not ok") {
   }
 }
 
-bool offers(const Result& result, const Pose& pose) {
-  return is_near(result.target_from_source, pose) ||
-         std::any_of(result.rivals.begin(), result.rivals.begin() + result.rival_count,
-                     [&](const Rival& rival) { return is_near(rival.target_from_source, pose); });
-}
-
 TEST_CASE("A corner is ambiguous and the truth is among its four poses") {
   for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
     CAPTURE(seed);

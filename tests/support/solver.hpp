@@ -50,6 +50,13 @@ inline bool is_near(const Pose& pose, const Pose& truth, Real units_per_metre = 
   return error.tail<3>().norm() < 2 * kPi / 180 && error.head<3>().norm() < Real(0.2) * units_per_metre;
 }
 
+/// Whether the pose is the result's own or a rival.
+inline bool offers(const Result& result, const Pose& pose) {
+  return is_near(result.target_from_source, pose) ||
+         std::any_of(result.rivals.begin(), result.rivals.begin() + result.rival_count,
+                     [&](const Rival& rival) { return is_near(rival.target_from_source, pose); });
+}
+
 /// The step to `pose` in the result's own standard deviations. A planar result has only three of them.
 inline Vector6 whitened_step(const Result& result, const Pose& pose, bool planar = false) {
   Matrix6 covariance = result.covariance;

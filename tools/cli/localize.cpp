@@ -30,7 +30,8 @@ ExitStatus solve_view(const std::string& map_path, const std::string& query_path
   const Origins origins = flags.choose_origins(map_file, query_file);
   const std::vector<Feature> features = to_features(map_file, origins.target);
   const std::vector<Feature> view = to_features(query_file, origins.source);
-  const Options options = flags.to_options(origins);
+  Options options = flags.to_options(origins);
+  if (options.limits.budget == 0) options.limits.budget = map_budget(features.size());
   std::vector<std::byte> map_memory(map_bytes(features.size()));
   std::vector<std::byte> memory(workspace_bytes(flags.capacity(view.size())));
   const WorkspaceView workspace{memory, flags.capacity(view.size())};
@@ -60,6 +61,7 @@ void add_localize(const Command& program) {
     SolverFlags flags;
   };
   const auto arguments = std::make_shared<Arguments>();
+  arguments->flags.options.limits.budget = 0;  // Until the size of the map is known
 
   const Command command = program.subcommand(
       "localize", "Find a view of lines and planes in a map, with no matches given",

@@ -27,6 +27,7 @@ Trial::Trial(const simulate::Scene& given, std::uint32_t seed, int threads)
   options.noise = problem.noise;
   options.planar = problem.planar;
   options.limits.threads = threads;
+  options.limits.budget = map_budget(problem.map.size());
 }
 
 Outcome Trial::solve() {

@@ -93,6 +93,9 @@ class Cholesky {
   bool ok_ = false;
 };
 
+/// For a matrix that is a rotation to two digits or more.
+Matrix3 nearest_rotation(Matrix3 rough, int steps = 3);
+
 /// a m a^T.
 Matrix6 congruence(const Matrix6& a, const Matrix6& m);
 

@@ -20,9 +20,8 @@ Vector3 rotation_vector(const Matrix3& rotation) {
 
 Pose retract(const Pose& pose, const Vector6& step) {
   const Matrix3 turned = rotation_from_vector(step.tail<3>()) * pose.rotation;
-  // One Newton step towards the nearest rotation, so that rounding does not build up over many steps.
-  const Matrix3 correction = (3 * Matrix3::Identity() - turned.transpose() * turned) / 2;
-  return {turned * correction, pose.translation + step.head<3>()};
+  // So that rounding does not build up over many steps.
+  return {detail::nearest_rotation(turned, 1), pose.translation + step.head<3>()};
 }
 
 Vector6 step_between(const Pose& from, const Pose& to) {

@@ -1,5 +1,6 @@
 #include "search/rotation_search.hpp"
 
+#include "geometry/linear.hpp"
 #include "search/frontier.hpp"
 #include "search/kernel.hpp"
 #include "search/pair_cost.hpp"
@@ -102,7 +103,7 @@ RotationConsensus search_rotation(const FlatPair* pairs, Span<const Index> chose
   const float unsearched = branch_and_bound(frontier, search);
   const float open = std::max(unsearched, search.threshold());
 
-  result.rotation = retract({search.best(), Vector3::Zero()}, Vector6::Zero()).rotation;  // Cells are in float.
+  result.rotation = nearest_rotation(search.best());  // Cells are in float.
   result.upper_bound = std::max(static_cast<std::uint32_t>(open), search.unresolved());
   for (const Index index : search.inliers_of(search.best())) result.inliers.push_back(index);
   return result;

@@ -3,9 +3,8 @@
 namespace graff::detail {
 
 Pose Frames::normalised(const Pose& pose) const {
-  // A rotation read from a file has few digits, and each retraction squares its error.
-  const Pose rigid = retract(retract(pose, Vector6::Zero()), Vector6::Zero());
-  return {retract(rigid, Vector6::Zero()).rotation, target(pose * source.origin)};
+  // A rotation read from a file has few digits.
+  return {nearest_rotation(pose.rotation), target(pose * source.origin)};
 }
 
 Matrix6 Frames::step_restorer(const Pose& pose) const {

@@ -18,6 +18,9 @@ constexpr std::size_t map_bytes(std::size_t features) {
   return (features + 15) / 16 * 16 * (42 + sizeof(Feature)) + 2560;
 }
 
+/// A Limits::budget that suits a map of this size, since a query's work grows with it.
+constexpr std::uint64_t map_budget(std::size_t features) { return Limits{}.budget * (1 + features / 1500); }
+
 /// A handle to a prepared map, valid while its memory lives and stays in place. Queries only read that memory, so
 /// threads may share it.
 struct Map {
@@ -38,7 +41,7 @@ struct Localization : Result {
 };
 
 /// Finds the pose at which the most features of the view overlap a map feature of their kind, and lie on it. The
-/// workspace needs a pair for each feature of the view. The work grows with the map, so scale the budget with it.
+/// workspace needs a pair for each feature of the view.
 Localization localize(const Map& map, Span<const Feature> view, const Options& options, WorkspaceView workspace);
 
 /// The paper's Algorithm 3: the rotation that brings the most features of the view to within the tolerance of parallel

@@ -70,7 +70,7 @@ class UnmatchedRotationSearch {
     const std::uint32_t count = match(rotation, std::cos(tolerance_rad_), least);
     if (count > best_count) {
       best_count = count;
-      best = retract({rotation, Vector3::Zero()}, Vector6::Zero()).rotation;
+      best = nearest_rotation(rotation);
     }
     return count >= least;
   }
