@@ -72,6 +72,37 @@ TEST_CASE("Points on one line leave the turn about it free") {
   CHECK(result.free_directions[0].tail<3>().normalized().cross(axis).norm() < 0.01);
 }
 
+TEST_CASE("A building's many agreeing directions do not make a right pose look like chance") {
+  for (std::uint32_t seed = 0; seed < trials(200); ++seed) {
+    CAPTURE(seed);
+    const OwnedProblem problem("pnl-manhattan-60", seed);
+    CHECK(Solver(problem).solve().status != Status::kNoConsensus);
+  }
+}
+
+TEST_CASE("Short image segments of a building are solved, though a far camera agrees with a third of them") {
+  for (std::uint32_t seed = 0; seed < trials(6); ++seed) {
+    CAPTURE(seed);
+    Scene scene = scene_named("pnl-manhattan-60", 250, 0.8);
+    scene.noise = 0;
+    OwnedProblem problem(scene, seed);
+    Random random(seed);
+    problem.noise = Real(0.5);
+    const auto shorten = [](auto& ends) {
+      const auto step = ((ends[1] - ends[0]) * Real(0.4)).eval();
+      ends = {ends[0] + step, ends[1] - step};
+    };
+    for (LineMatch& match : problem.matches) {
+      shorten(match.image);
+      shorten(match.world);
+      for (Vector2& pixel : match.image) pixel += random.normal_vector(problem.noise).head<2>();
+    }
+    const Result result = Solver(problem).solve();
+    CHECK(result.status == Status::kOk);
+    CHECK(is_near(result.target_from_source, problem.target_from_source));
+  }
+}
+
 TEST_CASE("An image of parallel lines is not ok") {
   for (std::uint32_t seed = 0; seed < trials(5); ++seed) {
     CAPTURE(seed);

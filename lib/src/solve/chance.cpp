@@ -7,7 +7,6 @@ namespace {
 
 /// The logarithm of how many poses a minimal sample has at most: 8.
 constexpr Real kLogSolutions = Real(2.08);
-constexpr std::size_t kTrials = 32;
 
 struct Tally {
   int trials = 0;
@@ -59,20 +58,23 @@ bool same_flat(const Flat& a, const Flat& b) {
 
 }  // namespace
 
-Chance::Chance(const Scene& scene, const Pose& pose, Span<const Mask> inliers, Real level)
-    : scene_(scene), pose_(pose), level_(level), spread_(pose.rotation * scene.spread * pose.rotation.transpose()) {
-  const std::size_t size = scene.units.size();
-  const auto unit = [&](std::size_t k) -> const FlatPair& { return scene.flats[scene.units[k % size]]; };
+Chance::Chance(const Scene& scene, const Pose& pose, Real level)
+    : scene_(scene), pose_(pose), level_(level), spread_(pose.rotation * scene.spread * pose.rotation.transpose()) {}
+
+void Chance::measure(Span<const Mask> inliers, std::size_t most) {
+  const std::size_t size = scene_.units.size();
+  const auto unit = [&](std::size_t k) -> const FlatPair& { return scene_.flats[scene_.units[k % size]]; };
+
   Tally shuffled;
-  const std::size_t trials = std::min(kTrials, std::min(size, kTrials) * (size - 1));
+  const std::size_t trials = std::min(most, std::min(size, most) * (size - 1));
   for (std::size_t trial = 0; trial < trials; ++trial) {
-    const std::size_t k = size < kTrials ? trial : trial * size / kTrials;
+    const std::size_t k = size < most ? trial : trial * size / most;
     const FlatPair& other = unit(k + 1 + trial * (size - 1) / trials);
-    if (other.source.dim == unit(k).source.dim) shuffled.add({unit(k).target, other.source}, pose);
+    if (other.source.dim == unit(k).source.dim) shuffled.add({unit(k).target, other.source}, pose_);
   }
   Tally outsiders;
-  for (std::size_t k = 0; k < size && outsiders.trials < static_cast<int>(kTrials); ++k) {
-    if (scene.units[k] < scene.pairs.size() && !contains(inliers, scene.units[k])) outsiders.add(unit(k), pose);
+  for (std::size_t k = 0; k < size && outsiders.trials < static_cast<int>(most); ++k) {
+    if (scene_.units[k] < scene_.pairs.size() && !contains(inliers, scene_.units[k])) outsiders.add(unit(k), pose_);
   }
   direction_rate_ = std::max(rate(shuffled.directions, shuffled.trials), rate(outsiders.directions, outsiders.trials));
   position_rate_ = rate(shuffled.wholes, shuffled.directions);

@@ -12,14 +12,18 @@ inline constexpr Real kLogFalseAlarms = Real(-6.9);
 
 class Chance {
  public:
-  /// For a pose with these inlier pairs, none of whose residuals is above `level` standard deviations.
-  Chance(const Scene& scene, const Pose& pose, Span<const Mask> inliers, Real level);
+  /// For a pose none of whose inliers' residuals is above `level` standard deviations.
+  Chance(const Scene& scene, const Pose& pose, Real level);
+
+  /// Counts how often wrong pairs agree, in at most so many trials.
+  void measure(Span<const Mask> inliers, std::size_t most);
 
   /// Whether chance could have picked the units `witnesses` out of `candidates`.
   bool explains(Span<const Index> witnesses, std::size_t candidates, Freedoms absorbed) const;
 
-  /// The most work that the constructor, and a call of explains(), may take.
-  static constexpr Work kSetUpPrice = 128 * work::kMisfit;
+  static constexpr std::size_t kQuickTrials = 32;
+  static constexpr std::size_t kCarefulTrials = 384;
+  static constexpr Work kTrialPrice = 4 * work::kMisfit;
   static constexpr Work kWitnessPrice = 6 * work::kMisfit;
 
  private:

@@ -9,10 +9,22 @@ PairJudge::PairJudge(const Scene& scene, const Mode& best, Arena arena)
       scene_(scene),
       best_(best),
       // Residuals that are far inside the tolerance are that much less likely to be chance.
-      chance_(scene, best.pose, best.inliers, std::clamp(std::sqrt(best.misfit), Real(1), kTolerance)),
-      exclusive_(arena.take<Index>(scene.units.size())) {}
+      chance_(scene, best.pose, std::clamp(std::sqrt(best.misfit), Real(1), kTolerance)),
+      exclusive_(arena.take<Index>(scene.units.size())) {
+  measure(Chance::kQuickTrials);
+}
+
+void PairJudge::measure(std::size_t trials) {
+  charge(Chance::kTrialPrice * trials);
+  chance_.measure(best_.inliers, trials);
+}
 
 bool PairJudge::explains(Span<const Index> witnesses, std::size_t candidates, Freedoms absorbed) {
+  charge(Chance::kWitnessPrice * witnesses.size());
+  if (!chance_.explains(witnesses, candidates, absorbed)) return false;
+  // A rate from a few trials is often far too high, which counts against every one of many witnesses.
+  if (witnesses.size() < 8 || std::exchange(careful_, true)) return true;
+  measure(Chance::kCarefulTrials);
   charge(Chance::kWitnessPrice * witnesses.size());
   return chance_.explains(witnesses, candidates, absorbed);
 }

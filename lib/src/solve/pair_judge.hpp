@@ -13,11 +13,13 @@ class PairJudge final : public Judge {  // NOLINT(cppcoreguidelines-virtual-clas
  private:
   bool explains(Span<const Index> witnesses, std::size_t candidates, Freedoms absorbed) override;
   bool is_rival(const Mode& other) override;
+  void measure(std::size_t trials);
 
   const Scene& scene_;
   const Mode& best_;
   Chance chance_;
   List<Index> exclusive_;
+  bool careful_ = false;
 };
 
 /// Judge::convinced, on the meter.

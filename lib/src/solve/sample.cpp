@@ -107,6 +107,17 @@ int Sample::full_size() const {
   return filled.size_;
 }
 
+bool Sample::is_in_view(const Pose& pose) const {
+  return std::all_of(pairs_.begin(), pairs_.begin() + size_, [&](const FlatPair* pair) {
+    const Flat& sight = pair->target;
+    if (!sight.is_sight) return true;
+    const Vector3 centre = pose * pair->source.centre;
+    const Real half_tangent = std::sqrt(sight.tilt_variance[1] / sight.tilt_variance[0]);
+    return std::abs(sight.axes.col(0).dot(centre)) <=
+           2 * (half_tangent * sight.axes.col(1).dot(centre) + pair->source.extent);
+  });
+}
+
 void Sample::gather(List<Bearing>& bearings) const {
   if (planar_) bearings.push_back(bearing_of(*domain_.level));
   for (int k = 0; k < size_; ++k) {

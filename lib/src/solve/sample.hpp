@@ -25,6 +25,9 @@ class Sample {
   /// which is slow, and so only if `random` is given. Returns a rough chance that right pairs gave the right pose.
   Real solve(List<Pose>& poses, Random* random, Meter& meter) const;
 
+  /// Whether each 3D segment appears near its image segment, and not only on the same line.
+  bool is_in_view(const Pose& pose) const;
+
  private:
   using Bearings = std::array<Bearing, 2 * kMostPairs + 1>;
 

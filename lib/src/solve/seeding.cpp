@@ -88,7 +88,11 @@ class Drawer {
     List<Pose> poses(memory);
     const Real weight = sample.solve(poses, serial % 8 == 0 ? &random : nullptr, meter);
     chunk.coverage.by_size[sample.complete() ? sample.size() : sample.full_size()] += sample.complete() ? weight : 1;
-    for (const Pose& pose : poses) score(scene, modes, plan, pose, chunk.shortlist, meter);
+    for (const Pose& pose : poses) {
+      const std::uint32_t count = score(scene, modes, plan, pose, meter);
+      // From far off along a direction of a building, all its lines in that direction seem to agree.
+      if (count > 0) chunk.shortlist.offer({pose, count, sample.is_in_view(pose)}, scene.sample_error());
+    }
   }
 
   Masks set() const { return set_; }
@@ -124,15 +128,12 @@ class Drawer {
     return count(followers_);
   }
 
-  void score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Shortlist& shortlist,
-             Meter& meter) {
-    const Real error = scene.sample_error();
-    if (!scene.may_allow(pose, error) ||
-        !meter.spend(work::kSplit + (work::kDirectionBlock + work::kPositionBlock / 2) * scene.table.blocks())) {
-      return;
-    }
+  /// The pairs that loosely agree, or 0 if the pose is of no interest.
+  std::uint32_t score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Meter& meter) {
+    const Work price = work::kSplit + (work::kDirectionBlock + work::kPositionBlock / 2) * scene.table.blocks();
+    if (!scene.may_allow(pose, scene.sample_error()) || !meter.spend(price)) return 0;
     const std::uint32_t count = filter_loosely(scene, pose, set_, plan.floor);
-    if (count >= plan.floor && !modes.knows(pose, set_)) shortlist.offer({pose, count}, error);
+    return count >= plan.floor && !modes.knows(pose, set_) ? count : 0;
   }
 
   Masks set_;
@@ -241,7 +242,7 @@ class Seeder {
       for (const Candidate& entry : chunk.shortlist.entries) merged.shortlist.offer(entry, scene_.sample_error());
     }
     for (const Candidate& candidate : merged.shortlist.entries) {
-      if (candidate.count == 0 || candidate.count < floor()) break;
+      if (candidate.count == 0 || candidate.count < floor()) continue;
       // A sample whose pose was never looked into has not been tried.
       if (!meter_.spend(work::kSplit + work::kPoint * scene_.pairs.size())) return {};
       filter_loosely(scene_, candidate.pose, drawers_[0].set());

@@ -16,6 +16,7 @@ inline constexpr int kMostChunks = 8;
 struct Candidate {
   Pose pose;
   std::uint32_t count = 0;
+  bool likely = true;  ///< The others come last, whatever their count.
 };
 
 /// The best few rough poses, best first, no two of them alike.
@@ -27,7 +28,9 @@ struct Shortlist {
     for (Candidate& entry : entries) {
       const bool alike = entry.count > 0 && chord_between(entry.pose.rotation, pose.rotation) < reach &&
                          (entry.pose.translation - pose.translation).norm() < reach;
-      if (candidate.count > entry.count) std::swap(candidate, entry);
+      if (candidate.count > 0 &&
+          (entry.count == 0 || std::pair(candidate.likely, candidate.count) > std::pair(entry.likely, entry.count)))
+        std::swap(candidate, entry);
       if (alike) return;
     }
   }

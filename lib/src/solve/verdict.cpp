@@ -10,14 +10,15 @@ namespace {
 /// So few pairs may hold a motion by coincidence; more are covered by the search for rivals.
 constexpr std::size_t kMostKeystones = 4;
 
-constexpr Work kFixedPrice = Chance::kSetUpPrice + 20 * work::kSolve;
+constexpr Work kFixedPrice = 20 * work::kSolve;
 
 }  // namespace
 
 Work verdict_price(std::size_t pairs) {
   const Work each = (kMostKeystones + 2) * work::kLinearization + 2 * work::kTerm +
-                    Modes::kKept * (Chance::kWitnessPrice + work::kMisfit);
-  return kFixedPrice + kMostKeystones * (4 * work::kSolve + Chance::kWitnessPrice) + each * pairs;
+                    (Modes::kKept + 1) * (Chance::kWitnessPrice + work::kMisfit);
+  return kFixedPrice + Chance::kTrialPrice * (Chance::kQuickTrials + Chance::kCarefulTrials) +
+         kMostKeystones * (4 * work::kSolve + Chance::kWitnessPrice) + each * pairs;
 }
 
 Judge::Judge(const Scene& scene, const Mode& best, Arena& arena)

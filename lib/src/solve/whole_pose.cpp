@@ -1,7 +1,22 @@
+#include "search/kernel.hpp"
 #include "solve/methods.hpp"
 #include "solve/seeding.hpp"
 
 namespace graff::detail {
+
+namespace {
+
+/// In an image of a building many wrong matches agree in direction. Each rotation near the best then needs a search of
+/// all translations, which takes several times the standard effort. Parallel pairs are spared that by compatibility.
+bool directions_tie(const Scene& scene, const Mode& best, Arena arena) {
+  if (scene.parallel_count > 0) return false;
+  const Masks set = arena.take<Mask>(scene.blocks());
+  filter(scene.table.directions.data(), scene.table.all, ball_around(best.pose.rotation, 0), kTolerance, set.data());
+  const std::size_t tied = count_without(set, best.inliers);
+  return tied >= 8 && 4 * tied >= scene.pairs.size() - best.count;
+}
+
+}  // namespace
 
 Outcome search_whole_pose(const Scene& scene, Proof proof, Modes& modes, Arena arena, Meter& meter) {
   const auto size = static_cast<std::uint32_t>(scene.pairs.size());
@@ -13,6 +28,8 @@ Outcome search_whole_pose(const Scene& scene, Proof proof, Modes& modes, Arena a
     const bool found = modes.best().unit_count >= scene.least_significant;
     // With nothing found there is nothing to certify, but the cells may find what the samples missed.
     meter.limit_effort(found && modes.best().determined ? 3 * meter.used() : meter.used() / 2);
+    if (found && meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, modes.best(), arena))
+      meter.limit_effort(0);
     goal.floor = found ? 0 : scene.least_significant - 1;
     goal.most_excess = 2;
   }
