@@ -55,5 +55,16 @@ TEST_CASE("The frame around any direction is a rotation") {
   }
 }
 
+TEST_CASE("Cosine and sine match the C library's") {
+  Random random(7);
+  for (int trial = 0; trial < 1000; ++trial) {
+    const Real angle = random.sign() * std::pow(Real(10), random.uniform(-6, 2));
+    CAPTURE(angle);
+    const Vector2 found = detail::cosine_and_sine(angle);
+    CHECK((found - Vector2(std::cos(angle), std::sin(angle))).norm() <
+          kRoundoff<> * std::abs(angle) / 8 + detail::kEpsilon);
+  }
+}
+
 }  // namespace
 }  // namespace graff::test

@@ -93,6 +93,9 @@ class Cholesky {
   bool ok_ = false;
 };
 
+/// The cosine and sine of an angle. The C library's, which are exact for any size of angle, cost 5 KiB of flash.
+Vector2 cosine_and_sine(Real angle);
+
 /// For a matrix that is a rotation to two digits or more.
 Matrix3 nearest_rotation(Matrix3 rough, int steps = 3);
 

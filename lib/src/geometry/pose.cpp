@@ -6,9 +6,9 @@ namespace graff {
 
 Matrix3 rotation_from_vector(const Vector3& v) {
   const Real angle = v.norm();
-  const Vector3 axis = v * (angle > 0 ? std::sin(angle / 2) / angle : Real(0.5));
-  return Eigen::Quaternion<Real, Eigen::DontAlign>(std::cos(angle / 2), axis.x(), axis.y(), axis.z())
-      .toRotationMatrix();
+  const Vector2 half = detail::cosine_and_sine(angle / 2);
+  const Vector3 axis = v * (angle > 0 ? half[1] / angle : Real(0.5));
+  return Eigen::Quaternion<Real, Eigen::DontAlign>(half[0], axis.x(), axis.y(), axis.z()).toRotationMatrix();
 }
 
 Vector3 rotation_vector(const Matrix3& rotation) {

@@ -28,9 +28,8 @@ struct Cell {
 
   /// Differs from cell to cell, and rises with depth.
   std::uint64_t key() const {
-    std::uint64_t bits = depth * unsigned{kFaces} + face;
-    for (const std::int16_t coordinate : grid) bits = bits << 16U | static_cast<std::uint16_t>(coordinate);
-    return bits;
+    const auto part = [&](int k) { return std::uint64_t{static_cast<std::uint16_t>(grid[k])} << 16 * k; };
+    return part(0) | part(1) | part(2) | std::uint64_t{face} << 48U | std::uint64_t{depth} << 56U;
   }
 
   /// Needs depth < kMaxDepth.

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "geometry/linear.hpp"
 #include "graff/geometry/pose.hpp"
 #include "search/cell.hpp"
 
@@ -33,7 +34,7 @@ struct Domain {
   bool touches(const Matrix3& rotation, Real chord, const TranslationBall& translations) const;
 };
 
-inline Real chord_of(Real angle) { return 2 * std::sin(std::min(angle, Real(3.1415926)) / 2); }
+inline Real chord_of(Real angle) { return 2 * cosine_and_sine(std::min(angle, kPi) / 2)[1]; }
 
 /// The chord of the rotation that takes one to the other.
 inline Real chord_between(const Matrix3& a, const Matrix3& b) { return std::sqrt((a - b).squaredNorm() / 2); }

@@ -32,6 +32,11 @@ class Pass {
       tasks_.push_back(node);
       return tasks_.size() < kRound || run_tasks();
     }
+    if (claim_.problem.parallel_count == 0 && !claim_.problem.domain.restricts()) {
+      // In cells this large, any line may lie in any plane.
+      for (int k = 0; k < kChildren; ++k) children.push_back({node.cell.child(k), node.bound});
+      return meter_.spend(2 * work::kSplit);
+    }
     const Table& table = claim_.problem.table;
     if (!meter_.spend(4 * work::kSplit + work::kDirectionBlock * kChildren * table.blocks())) return false;
     const RotationBalls<kChildren> balls = child_rotations(node.cell);

@@ -18,7 +18,7 @@ struct Tally {
     ++trials;
     if (m.direction > square(kTolerance) * m.direction_variance) return;
     ++directions;
-    wholes += m.position <= square(kTolerance) * m.position_variance ? 1 : 0;
+    wholes += squared_misfit(pair, pose) <= square(kTolerance) ? 1 : 0;
   }
 };
 

@@ -68,9 +68,12 @@ bool Polisher::fit_with(const Mode& start, Index outsider, Mode& mode, Meter& me
   list_fitted(start.inliers);
   chosen_.push_back(outsider);
   const LmResult found = minimize_misfits(chosen(), start.pose, converging(chosen_.size()), meter, Loss::kSquared, 0);
-  assess(found.pose, mode);
+  // The outsider may be there by chance, so the pose goes only so far along the way to their fit as lets it in.
+  const auto misfit_at = [&](const Pose& pose) { return std::sqrt(squared_misfit(scene_.pairs[outsider], pose)); };
+  const Real before = misfit_at(start.pose);
+  const Real share = (before - Real(0.96) * kTolerance) / std::max(before - misfit_at(found.pose), Real(0.1));
+  assess(retract(start.pose, share * step_between(start.pose, found.pose)), mode);
   mode.stop = found.stop;
-  mode.most_likely = true;
   return !meter.stopped();
 }
 

@@ -30,7 +30,7 @@ class Polisher {
   /// False if fewer than `least` pairs agree, or if the meter has no room. Once begun it always ends with a mode.
   bool polish(const Pose& start, std::uint32_t least, Mode& mode, Meter& meter);
 
-  /// The least-squares pose of a mode's inliers and one more pair. False if the meter has no room.
+  /// The pose nearest to a mode's at which one more pair agrees. False if the meter has no room.
   bool fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter);
 
   /// Describes a pose without moving it. The caller pays, with assessment_price().

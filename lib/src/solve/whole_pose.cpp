@@ -13,7 +13,9 @@ bool directions_tie(const Scene& scene, const Mode& best, Arena arena) {
   const Masks set = arena.take<Mask>(scene.blocks());
   filter(scene.table.directions.data(), scene.table.all, ball_around(best.pose.rotation, 0), kTolerance, set.data());
   const std::size_t tied = count_without(set, best.inliers);
-  return tied >= 8 && 4 * tied >= scene.pairs.size() - best.count;
+  const std::size_t outsiders = scene.pairs.size() - best.count;
+  // Where most pairs are right the pose came cheaply, which leaves less effort.
+  return tied >= 6 && (outsiders <= 2 * best.count ? 6 : 4) * tied >= outsiders;
 }
 
 }  // namespace
@@ -26,8 +28,10 @@ Outcome search_whole_pose(const Scene& scene, Proof proof, Modes& modes, Arena a
   SearchGoal goal{kTolerance - kResolution, 0, size};
   if (proof == Proof::kStandard) {
     const bool found = modes.best().unit_count >= scene.least_significant;
+    // A long search is already slow, and its proof seldom needs as much again.
+    const Work effort = std::clamp(Work{150'000}, 3 * meter.used() / 2, 3 * meter.used());
     // With nothing found there is nothing to certify, but the cells may find what the samples missed.
-    meter.limit_effort(found && modes.best().determined ? 3 * meter.used() : meter.used() / 2);
+    meter.limit_effort(found && modes.best().determined ? effort : meter.used() / 2);
     if (found && meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, modes.best(), arena))
       meter.limit_effort(0);
     goal.floor = found ? 0 : scene.least_significant - 1;

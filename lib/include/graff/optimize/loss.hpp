@@ -31,7 +31,8 @@ inline LossValue apply_loss(Loss loss, Real squared_norm, Real squared_scale) {
     }
     case Loss::kCauchy: {
       const Real ratio = squared_norm / squared_scale;
-      return {squared_scale * std::log1p(ratio), 1 / (1 + ratio)};
+      const Real sum = 1 + ratio;  // The correction for its rounding is Kahan's.
+      return {squared_scale * (sum > 1 ? std::log(sum) * (ratio / (sum - 1)) : ratio), 1 / sum};
     }
     case Loss::kMixture: {  // The chance of being an inlier falls as 1 / (1 + exp((norm^2 - scale^2) / 2)): its
                             // tangent.
