@@ -40,3 +40,9 @@ target_link_libraries(consumer PRIVATE graff::graff)
 # As a ROS component or a Python module would link it.
 add_library(plugin SHARED main.cpp)
 target_link_libraries(plugin PRIVATE graff::graff)
+
+if(WITH_RGBD)
+  find_package(graff 0.1 REQUIRED COMPONENTS rgbd)
+  add_executable(camera_loop camera_loop.cpp)
+  target_link_libraries(camera_loop PRIVATE graff::rgbd)
+endif()

@@ -63,6 +63,21 @@ TEST_CASE("A still sensor does not drift") {
   }
 }
 
+TEST_CASE("A poor first frame is replaced when more comes into sight") {
+  World world(11);
+  world.scatter(20, 2);
+  OwnedTracker track;
+  SensorFrame first = world.see({});
+  first.observations = {&world.seen(20), 2};
+  track(first);
+  Estimate estimate;
+  for (int k = 0; k < 3; ++k) estimate = track(world.see({}));
+  CHECK(estimate.tracking == Tracking::kTracked);
+  CHECK(!estimate.keyframe);
+  CHECK(estimate.resets == 0);
+  CHECK(gap(estimate.world_from_sensor, {}) < 0.01);
+}
+
 TEST_CASE("A sudden large motion is found by widening the search") {
   enum Aid { kNothing, kDescriptors, kIds, kGyroscope };
   const Aid aid = GENERATE(kNothing, kDescriptors, kIds, kGyroscope);

@@ -10,7 +10,7 @@ namespace graff {
 namespace {
 
 /// Edges are sought in a copy of about so many pixels. That bounds the time, and makes a blurred edge a sharp one.
-constexpr double kWorkingPixels = 120'000;
+constexpr double kWorkingPixels = 100'000;
 /// In pixels of that copy.
 constexpr int kShortest = 10;
 constexpr double kSmoothing = 0.8;

@@ -13,7 +13,9 @@ constexpr Real kPatchAlignment = Real(0.8);
 constexpr Real kMarkAlignment = Real(0.9);
 /// The slack that judging allows for errors of calibration and timing.
 constexpr Real kJudgingSlack = Real(0.003);
-constexpr Real kLeastSlack = Real(3e-4);
+/// The slack down to which marks are matched anew, and down to which there is any.
+constexpr Real kRematchingSlack = Real(1.5e-3);
+constexpr Real kLeastSlack = Real(4e-4);
 /// The costs up to which two marks are matched, and up to which the match is evidence for the pose.
 constexpr Real kMatchingCost = 16;
 constexpr Real kConfirmingCost = 8;
@@ -224,7 +226,8 @@ Fit Fitter::fit(const Task& task, const Pose& start) {
     sums = {};
     for (std::size_t k = 0; k < task.keys.size(); ++k) {
       // Matches are made by the stated noise, so that a run of quiet frames does not narrow the gate.
-      if (pass % 2 == 0 && !last) overlay(k).match({{1, 1, 1}, model.slack}, task.use_lines);
+      if (pass == 0 || (pass % 2 == 0 && model.slack > kRematchingSlack))
+        overlay(k).match({{1, 1, 1}, model.slack}, task.use_lines);
       overlay(k).add_to(sums, model, last);
     }
     result.world_from_sensor =

@@ -1,10 +1,14 @@
 #include "odometry/keyframes.hpp"
 
+#include <tuple>
+
 namespace graff::detail::tracking {
 namespace {
 
 /// The separation up to which two views are taken to show much the same.
 constexpr Real kSharedView = Real(0.9);
+/// Of keyframes within this, the newest counts as nearest: it was kept because the scene had changed.
+constexpr Real kSamePlace = Real(0.05);
 
 Real separation(const View& key, const Pose& pose) {
   return tracking::separation(key.world_from_sensor, pose, key.range());
@@ -32,18 +36,19 @@ void Keyframes::keep_frame() {
 const View* Keyframes::nearest(Chain chain, const Pose& world_from_sensor, std::size_t rank) const {
   const std::size_t size = count(chain);
   if (size == 0) return nullptr;
-  using Entry = std::pair<Real, const View*>;
-  Entry passed(-1, nullptr);
+  using Entry = std::tuple<Real, std::uint32_t, const View*>;  // Separation, age
+  Entry passed(-1, 0, nullptr);
   for (std::size_t place = 0; place <= rank % size; ++place) {
     std::optional<Entry> next;
     for (const Slot& slot : slots_) {
       if (slot.chain != chain) continue;
-      const Entry entry(separation(slot.view, world_from_sensor), &slot.view);
+      const Entry entry(std::max(separation(slot.view, world_from_sensor), kSamePlace), serial_ - slot.serial,
+                        &slot.view);
       if (entry > passed && (!next || entry < *next)) next = entry;
     }
     passed = next.value_or(passed);
   }
-  return passed.second;
+  return std::get<const View*>(passed);
 }
 
 void Keyframes::add_neighbours(const Pose& world_from_sensor, List<const View*>& keys) const {

@@ -24,6 +24,7 @@ constexpr Real kFewMarks = Real(0.5);  // The weight of two or three
 constexpr int kEnoughMatches = 6;
 constexpr Real kEnoughPatches = 20;
 constexpr Real kLeastSupport = Real(0.08);
+constexpr Real kTieBreak = Real(0.02);
 
 Real share_of(Real part, Real whole) { return whole > 0 ? part / whole : 0; }
 
@@ -48,6 +49,9 @@ Placement Placer::place(const View& frame, const View& key, const Prediction& pr
   Placement placement{&key, fit.world_from_sensor};
   placement.support = e.patches > 0 ? (marks + patches) / 2 : marks;
   placement.score = placement.support - share_of(e.patches_met - e.patches_matched, e.patches) / 4;
+  // Of poses that fit alike, as over tiles, the one nearer the prediction wins.
+  const Real surprise = separation(fit.world_from_sensor, prediction.world_from_sensor, frame.range());
+  placement.score -= kTieBreak * surprise / (surprise + kPredictedSlack);
   placement.matches = e.matches;
   placement.lines_hold = marks_agree > (solved ? kSolvedMarks : kUnsolvedMarks);
   if (has_surface) {
@@ -55,7 +59,7 @@ Placement Placer::place(const View& frame, const View& key, const Prediction& pr
         patches_agree > (placement.lines_hold && e.matches >= kEnoughMatches ? kPatchesWithMarks : kPatchesAlone) &&
         placement.support > kLeastSupport;
   } else {
-    placement.plausible = placement.lines_hold && (solved || marks > kCertainMarks);
+    placement.plausible = placement.lines_hold && (solved || marks_agree > kCertainMarks);
   }
   placement.unopposed =
       placement.plausible && patches_agree > kUnopposedPatches && e.marks_in_sight < 2 * e.marks_matched + kFewMarks;
@@ -81,12 +85,11 @@ void Placer::search(const View& frame, const View& key, const Prediction& predic
 
 void Placer::descend(const View& frame, const View& key, const Prediction& prediction, const Pose& start,
                      Placement& best) {
-  if (best.plausible && separation(start, best.world_from_sensor, frame.range()) < kSolvedSlack) return;
-  Placement placement = place(frame, key, prediction, start, kPredictedSlack, false);
-  if (best.plausible &&
-      separation(placement.world_from_sensor, best.world_from_sensor, frame.range()) < kSolvedSlack / 2)
-    return;
-  offer(placement, best);
+  const Real apart = separation(start, best.world_from_sensor, frame.range());
+  if (best.plausible && apart < (best.certain ? kPredictedSlack : kSolvedSlack)) return;
+  const Placement placement = place(frame, key, prediction, start, kPredictedSlack, false);
+  const Real gap = separation(placement.world_from_sensor, best.world_from_sensor, frame.range());
+  if (!best.plausible || gap >= kSolvedSlack / 2) offer(placement, best);
 }
 
 Fit Placer::finish(const View& frame, Span<const View* const> keys, const Prediction& prediction,

@@ -10,9 +10,11 @@ namespace {
 
 using Chain = Keyframes::Chain;
 
-/// A frame is kept when it is separated this far from every keyframe, or when so little of it is confirmed.
+/// A frame is kept when it is separated this far from every keyframe, when so little of it is confirmed, or when it
+/// has twice the marks of the nearest and a few more.
 constexpr Real kKeySeparation = Real(0.1);
 constexpr Real kKeySupport = Real(0.6);
+constexpr std::size_t kFewMore = 4;
 /// The prior of the second search, as an angle seen from the sensor.
 constexpr Real kWide = Real(0.6);
 /// It is made unless the first explains this share of what is usual, and must then beat its score by this much.
@@ -144,7 +146,8 @@ class State {
     const View* nearest = keyframes_.nearest(Chain::kPresent, pose);
     estimate.support = placement.support;
     estimate.keyframe = separation(nearest->world_from_sensor, pose, range_) > kKeySeparation ||
-                        placement.support < kKeySupport * best_support_;
+                        placement.support < kKeySupport * best_support_ ||
+                        frame.marks().size() > 2 * nearest->marks().size() + kFewMore;
     best_support_ = estimate.keyframe ? 0 : std::max(best_support_, placement.support);
     usual_support_ += (placement.support - usual_support_) / 4;
     return belief;
