@@ -1,6 +1,6 @@
 set(GRAFF_RGBD_DATA "" CACHE PATH "A folder of measured RGB-D recordings with ground truth, for a test to track")
 
-set(sources depth_test.cpp export_test.cpp tracker_test.cpp room.cpp ../support/allocations.cpp)
+set(sources depth_test.cpp export_test.cpp recovery_test.cpp tracker_test.cpp room.cpp ../support/allocations.cpp)
 set(libraries "")
 if(GRAFF_TOOLS)
   list(APPEND sources recording_test.cpp)

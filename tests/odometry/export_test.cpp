@@ -83,6 +83,8 @@ TEST_CASE("Gravity levels the local frame") {
   const MavlinkOdometry m = to_mavlink(estimate, frd_from_forward_camera());
   CHECK(near(std::array{m.x, m.y, m.z}, {std::sqrt(3), 0, -1}));
   CHECK(near(m.q, {std::cos(kPi / 12), 0, std::sin(kPi / 12), 0}));
+  CHECK(near(to_ros(estimate, flu_from_forward_camera()).position, {2, 0, 0}));
+  estimate.down_in_odom = estimate.down_in_world;
   CHECK(near(to_ros(estimate, flu_from_forward_camera()).position, {std::sqrt(3), 0, 1}));
   estimate.down_in_world = Vector3::UnitZ();
   CHECK(to_mavlink(estimate, frd_from_forward_camera()).z == Approx(2));

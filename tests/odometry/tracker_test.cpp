@@ -1,5 +1,6 @@
 #include "graff/odometry/tracker.hpp"
 
+#include "odometry/owned_tracker.hpp"
 #include "odometry/room.hpp"
 #include "odometry/world.hpp"
 #include "support/allocations.hpp"
@@ -7,22 +8,6 @@
 
 namespace graff::test {
 namespace {
-
-constexpr TrackerCapacity kSmall{World::kMost, 0, 6, 96};
-
-struct OwnedTracker {
-  explicit OwnedTracker(const TrackerCapacity& capacity = kSmall)
-      : memory(tracker_bytes(capacity)), tracker(memory, capacity) {}
-  Estimate operator()(const SensorFrame& frame) { return tracker.track(frame); }
-
-  std::vector<std::byte> memory;
-  Tracker tracker;
-};
-
-/// Metres and radians together.
-Real gap(const Pose& a, const Pose& b) { return step_between(a, b).norm(); }
-
-Pose moved_by(Real x, Real y, Real z) { return {Matrix3::Identity(), {x, y, z}}; }
 
 bool is_sound(const Estimate& estimate) {
   const auto rigid = [](const Pose& pose) {
@@ -180,66 +165,30 @@ TEST_CASE("A bare floor fixes three directions, however noisy its patches") {
   }
 }
 
-TEST_CASE("A loss is reported, and recovery is counted and does not move odom") {
-  const bool blank = GENERATE(true, false);
-  World world(5);
-  World elsewhere(6);
-  world.scatter(30, 3).described = elsewhere.scatter(30, 3).described = true;
-  OwnedTracker track;
-  for (int k = 0; k < 5; ++k) track(world.see({}));
-  Estimate last;
-  for (std::uint32_t k = 0; k < 5; ++k) {
-    World junk(100 + k);
-    junk.time_us = world.see_nothing().time_us - 50'000;
-    const Estimate estimate = track(blank ? junk.see_nothing() : junk.scatter(30, 3).see({}));
-    CHECK(estimate.tracking == Tracking::kLost);
-    CHECK(estimate.covariance(0, 0) > last.covariance(0, 0) + 0.001);
-    CHECK(estimate.resets == 0);
-    last = estimate;
+TEST_CASE("Lines fix what a wall of rough patches leaves free") {
+  World world(12);
+  world.noise = Real(0.01);
+  for (const Real at : {-1, 1}) {
+    world.add(Feature::line({at, -1, 2}, {at, 1, 2}));
+    world.add(Feature::line({-1, at, 2}, {1, at, 2}));
   }
-  const Pose truth{rotation_from_vector({0, Real(0.4), 0}), {Real(0.5), 0, 0}};
-  Estimate estimate = track(world.see(truth));
-  CHECK(estimate.tracking == Tracking::kTracked);
-  CHECK(estimate.resets == 1);
-  CHECK(gap(estimate.world_from_sensor, truth) < 0.01);
-  CHECK(gap(estimate.odom_from_sensor, last.odom_from_sensor) < 0.01);
-  CHECK(estimate.velocity.norm() < 0.2);
-
-  // In a new place it starts again, and goes back to the old map when that returns.
-  const auto see_elsewhere = [&](const Pose& pose) {
-    elsewhere.time_us = world.see_nothing().time_us - 50'000;
-    return elsewhere.see(pose);
-  };
-  const Estimate start = track(see_elsewhere({}));
-  CHECK(start.tracking == Tracking::kLost);
-  estimate = track(see_elsewhere(moved_by(0, 0, Real(0.1))));
-  CHECK(estimate.tracking == Tracking::kTracked);
-  CHECK(estimate.resets == 2);
-  CHECK(gap(start.odom_from_sensor.inverse() * estimate.odom_from_sensor, moved_by(0, 0, Real(0.1))) < 0.01);
-  for (int k = 0; k < 3; ++k) estimate = track(world.see(truth));
-  CHECK(estimate.tracking == Tracking::kTracked);
-  CHECK(gap(estimate.world_from_sensor, truth) < 0.01);
-}
-
-TEST_CASE("Gravity takes the tilt out of drift") {
-  // Each frame is tilted a little more than the last, as by a fault of calibration that builds up.
-  const auto tilt = [](bool with_gravity) {
-    World world(7);
-    world.scatter(12, 3);
-    OwnedTracker track({World::kMost, 0, 2, 32});
-    Real result = 0;
-    for (int k = 0; k < 60; ++k) {
-      const Pose truth{rotation_from_vector({0, Real(0.12) * static_cast<Real>(k), 0})};
-      SensorFrame frame = world.see(Pose{rotation_from_vector({Real(0.002) * static_cast<Real>(k), 0, 0})} * truth);
-      if (with_gravity) frame.down = Vector3(0, Real(9.8), 0);
-      const Estimate estimate = track(frame);
-      REQUIRE(estimate.down_in_world.has_value() == with_gravity);
-      result = (estimate.world_from_sensor.rotation.col(1) - Vector3::UnitY()).norm();
+  std::array<Patch, 900> patches;
+  const Camera grid{20, 20, 15, 15};
+  OwnedTracker track({4, patches.size(), 2, 16});
+  Random random(1);
+  for (int k = 0; k < 4; ++k) {
+    for (std::size_t cell = 0; cell < patches.size(); ++cell) {
+      const std::size_t row = cell / 30;
+      const Vector2 middle(static_cast<Real>(cell % 30) + Real(0.5), static_cast<Real>(row) + Real(0.5));
+      patches[cell] = {2 * grid.ray(middle) + random.normal_vector(Real(0.002)),
+                       (random.normal_vector(Real(0.1)) - Vector3::UnitZ()).normalized(), Real(0.004)};
     }
-    return result;
-  };
-  CHECK(tilt(false) > 0.1);
-  CHECK(tilt(true) < 0.03);
+    SensorFrame frame = world.see({});
+    frame.surface = {patches, 30, grid};
+    const Estimate estimate = track(frame);
+    CHECK(estimate.tracking == Tracking::kTracked);
+    CHECK(gap(estimate.world_from_sensor, {}) < 0.01);
+  }
 }
 
 TEST_CASE("Bad input to the tracker is counted and does no harm") {

@@ -2,7 +2,6 @@ add_library(graff_odometry_parts STATIC comparison.cpp map.cpp)
 target_link_libraries(graff_odometry_parts PUBLIC graff_io)
 set_target_properties(graff_odometry_parts PROPERTIES UNITY_BUILD ON)
 
-
 if(NOT TARGET graff_rgbd)
   return()
 endif()

@@ -30,12 +30,11 @@ Matrix3 levelling(const Vector3& vertical) {
 }
 
 /// `z_down` is 1 or -1.
-BodyState body_state(const Estimate& estimate, const Pose& start_from_sensor, const Pose& body_from_sensor,
-                     Real z_down) {
+BodyState body_state(const Estimate& estimate, const Pose& start_from_sensor,
+                     const std::optional<Vector3>& down_in_start, const Pose& body_from_sensor, Real z_down) {
   Pose local_from_start = body_from_sensor;
-  if (estimate.down_in_world) {
-    local_from_start =
-        Pose{levelling(z_down * (body_from_sensor.rotation * *estimate.down_in_world))} * body_from_sensor;
+  if (down_in_start) {
+    local_from_start = Pose{levelling(z_down * (body_from_sensor.rotation * *down_in_start))} * body_from_sensor;
   }
   // A turn w about the sensor, which sits at t, moves the body's origin by t x w.
   Matrix6 carry = step_rotation(body_from_sensor.rotation);
@@ -73,7 +72,8 @@ Pose flu_from_forward_camera() {
 
 MavlinkOdometry to_mavlink(const Estimate& estimate, const Pose& frd_from_sensor) {
   namespace tracking = detail::tracking;
-  const tracking::BodyState body = tracking::body_state(estimate, estimate.world_from_sensor, frd_from_sensor, 1);
+  const tracking::BodyState body =
+      tracking::body_state(estimate, estimate.world_from_sensor, estimate.down_in_world, frd_from_sensor, 1);
   const Matrix<float, 3> position = body.local_from_body.translation.cast<float>();
   const Matrix<float, 4> q = body.orientation().coeffs().cast<float>();
   const Matrix<float, 6> rates = body.velocity.cast<float>();
@@ -103,7 +103,8 @@ MavlinkOdometry to_mavlink(const Estimate& estimate, const Pose& frd_from_sensor
 }
 
 detail::RosState detail::ros_state(const Estimate& estimate, const Pose& flu_from_sensor) {
-  const tracking::BodyState body = tracking::body_state(estimate, estimate.odom_from_sensor, flu_from_sensor, -1);
+  const tracking::BodyState body =
+      tracking::body_state(estimate, estimate.odom_from_sensor, estimate.down_in_odom, flu_from_sensor, -1);
   return {body.local_from_body.translation,
           body.orientation().coeffs(),
           congruence(tracking::step_rotation(body.local_from_body.rotation), body.covariance),

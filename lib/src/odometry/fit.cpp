@@ -57,6 +57,8 @@ struct Sums {
     count[term.family] += 1;
   }
 
+  Matrix6 true_information() const { return information - kFeignedMargin * feigned; }
+
   /// Adds sums that were taken in other axes.
   void add(const Sums& other, const Matrix3& rotation) {
     const Matrix6 turn = step_rotation(rotation);
@@ -84,7 +86,7 @@ class Overlay {
     }
   }
 
-  void add_to(Sums& total, const ErrorModel& model, bool last) const {
+  void add_marks_to(Sums& total, const ErrorModel& model, bool last) const {
     Sums sums;
     Terms terms;
     for (std::size_t index = 0; index < matches_.size(); ++index) {
@@ -92,6 +94,12 @@ class Overlay {
       const std::size_t count = terms_of(frame_.marks()[index], key_.marks()[matches_[index]], pose_, model, terms);
       for (std::size_t k = 0; k < count; ++k) sums.add(terms[k], last);
     }
+    total.add(sums, key_.world_from_sensor.rotation);
+  }
+
+  void add_patches_to(Sums& total, const ErrorModel& model, bool last) const {
+    if (frame_.patch_count() == 0) return;
+    Sums sums;
     for_each_patch(model, [&](const Term& term, bool aligned) {
       if (aligned) sums.add(term, last);
     });
@@ -212,11 +220,13 @@ Vector6 step_of(const Sums& sums, const Pose& pose, const Prediction& prediction
 }  // namespace
 
 Fit Fitter::fit(const Task& task, const Pose& start) {
-  Fit result{start, {}, Matrix6::Zero(), task.model.gains};
+  Fit result{start, {}, Matrix6::Zero(), Matrix6::Zero(), task.model.gains};
   const std::size_t marks = task.frame.best_marks(task.most_marks).size();
   const auto overlay = [&](std::size_t k) {
     return Overlay(task.frame, *task.keys[k], result.world_from_sensor, {matches_.data() + k * marks, marks});
   };
+  // The frame's own errors are the same against every keyframe.
+  const Real share = 1 / static_cast<Real>(task.keys.size());
   ErrorModel model = task.model;
   Sums sums;
   bool last = false;
@@ -228,14 +238,15 @@ Fit Fitter::fit(const Task& task, const Pose& start) {
       // Matches are made by the stated noise, so that a run of quiet frames does not narrow the gate.
       if (pass == 0 || (pass % 2 == 0 && model.slack > kRematchingSlack))
         overlay(k).match({{1, 1, 1}, model.slack}, task.use_lines);
-      overlay(k).add_to(sums, model, last);
+      overlay(k).add_marks_to(sums, model, last);
     }
+    if (last) result.mark_information = share * sums.true_information();
+    for (std::size_t k = 0; k < task.keys.size(); ++k) overlay(k).add_patches_to(sums, model, last);
     result.world_from_sensor =
         retract(result.world_from_sensor, step_of(sums, result.world_from_sensor, task.prediction));
   }
   result.evidence = overlay(0).judge();
-  // The frame's own errors are the same against every keyframe.
-  result.information = (sums.information - kFeignedMargin * sums.feigned) / static_cast<Real>(task.keys.size());
+  result.patch_information = share * sums.true_information() - result.mark_information;
   for (std::size_t family = 0; family < kFamilies; ++family) {
     constexpr Real kDoubt = 20;  // Terms that are taken to confirm the present gain
     const Real ratio = (sums.misfit[family] + kDoubt) / (sums.count[family] + kDoubt);

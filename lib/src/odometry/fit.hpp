@@ -12,6 +12,7 @@ struct Prediction {
   Pose world_from_sensor;
   Real distance = 0;  ///< How far off it may be.
   Real angle_rad = 0;
+  bool blind = false;  ///< So much time has passed that the bounds are only a guess.
 };
 
 /// How well one keyframe confirms a frame at some pose, by the noise as it was stated.
@@ -29,7 +30,8 @@ struct Fit {
   Pose world_from_sensor;
   Evidence evidence;  ///< Of the first keyframe.
   /// Of the step of retract(), less what noise in the normals could have feigned.
-  Matrix6 information = Matrix6::Zero();
+  Matrix6 mark_information = Matrix6::Zero();
+  Matrix6 patch_information = Matrix6::Zero();
   Gains gains{};  ///< As the residuals suggest them.
 };
 

@@ -81,9 +81,11 @@ void Keyframes::relabel(Chain from, Chain to) {
   }
 }
 
-void Keyframes::move(const Pose& new_from_old) {
-  for (Slot& slot : slots_)
+void Keyframes::move_present(const Pose& new_from_old) {
+  for (Slot& slot : slots_) {
+    if (slot.chain != Chain::kPresent) continue;
     slot.view.world_from_sensor = retract(new_from_old * slot.view.world_from_sensor, Vector6::Zero());
+  }
 }
 
 }  // namespace graff::detail::tracking

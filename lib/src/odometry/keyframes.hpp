@@ -28,7 +28,7 @@ class Keyframes {
   std::size_t count(Chain chain) const;
   /// Relabelling as Chain::kNone forgets.
   void relabel(Chain from, Chain to);
-  void move(const Pose& new_from_old);
+  void move_present(const Pose& new_from_old);
 
  private:
   struct Slot {

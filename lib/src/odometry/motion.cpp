@@ -13,6 +13,8 @@ constexpr Real kLeastWidth = Real(0.04);
 constexpr Real kCoasting = Real(0.95);
 /// The most intervals that a velocity is carried over a gap in time.
 constexpr Real kLongestGap = 4;
+/// The most that odom is tilted in one frame, to level it.
+constexpr Real kLevellingStepRad = Real(0.002);
 
 /// The variance, in square metres or radians, at which an unknown direction stops growing.
 constexpr Real kLargestVariance = 10'000;
@@ -27,15 +29,13 @@ Matrix6 drifted(const Matrix6& covariance, const Vector6& drift) {
   return grown * std::min(kLargestVariance / grown.diagonal().maxCoeff(), Real(1));
 }
 
-}  // namespace
-
-Belief settle(const Fit& fit, const Prediction& prediction, Real range) {
+Belief belief_of(const Pose& world_from_sensor, const Matrix6& information, Real range) {
   // In ranges and radians, all six directions compare.
   Vector6 unit = Vector6::Ones();
   unit.head<3>().setConstant(range);
-  const Eigenpairs<6> modes = symmetric_eigenpairs<6>(unit.asDiagonal() * fit.information * unit.asDiagonal());
+  const Eigenpairs<6> modes = symmetric_eigenpairs<6>(unit.asDiagonal() * information * unit.asDiagonal());
   const Real least = std::max(1 / square(kLoosest), 16 * kEpsilon * modes.values[0]);
-  Belief belief{fit.world_from_sensor, Matrix6::Zero(), Matrix6::Zero(), 0};
+  Belief belief{world_from_sensor, Matrix6::Zero(), Matrix6::Zero(), 0};
   for (int k = 0; k < 6; ++k) {
     const Vector6 step = unit.cwiseProduct(modes.vectors.col(k));
     if (modes.values[k] > least) {
@@ -44,6 +44,18 @@ Belief settle(const Fit& fit, const Prediction& prediction, Real range) {
       belief.free += step.lazyProduct(modes.vectors.col(k).cwiseQuotient(unit).transpose());
       ++belief.free_count;
     }
+  }
+  return belief;
+}
+
+}  // namespace
+
+Belief settle(const Fit& fit, const Prediction& prediction, Real range) {
+  Belief belief = belief_of(fit.world_from_sensor, fit.mark_information + fit.patch_information, range);
+  // The margin for what many rough patches feign must not cancel what a few lines do fix.
+  if (belief.free_count > 0 && !fit.patch_information.isZero(0)) {
+    const Belief by_marks = belief_of(fit.world_from_sensor, fit.mark_information, range);
+    if (by_marks.free_count < belief.free_count) belief = by_marks;
   }
   belief.world_from_sensor =
       retract(fit.world_from_sensor,
@@ -57,10 +69,13 @@ Prediction MotionModel::predict(std::int64_t time_us, const Matrix3* turn, Real 
   if (time_us_ && time_us > *time_us_) {
     const auto interval = static_cast<Real>(static_cast<std::uint32_t>(std::min<std::uint64_t>(
         static_cast<std::uint64_t>(time_us) - static_cast<std::uint64_t>(*time_us_), 4'000'000'000U)));
-    if (interval_us_ > 0) gap = std::min(interval / interval_us_, kLongestGap);
+    if (interval_us_ > 0) gap = interval / interval_us_;
     interval_us_ = interval;
   }
   time_us_ = time_us;
+  const Real pace = step_.head<3>().norm() / range + (turn != nullptr ? 0 : step_.tail<3>().norm()) + kLeastWidth / 4;
+  const bool blind = (gap - kLongestGap) * pace > kWide;
+  gap = std::min(gap, kLongestGap);
   step_ *= gap;
   if (turn != nullptr) step_.tail<3>() = rotation_vector(*turn);
 
@@ -69,8 +84,25 @@ Prediction MotionModel::predict(std::int64_t time_us, const Matrix3* turn, Real 
   own_bounds_.angle_rad =
       turn != nullptr ? turn_tolerance_rad + kLeastWidth / 8 : stretch * (kLeastWidth + 2 * angle_error_);
   prediction_ = {retract(pose_, step_rotation(pose_.rotation).lazyProduct(step_)),
-                 own_bounds_.distance + unseen_distance_, own_bounds_.angle_rad + unseen_angle_};
+                 own_bounds_.distance + unseen_distance_, own_bounds_.angle_rad + unseen_angle_, blind};
   return prediction_;
+}
+
+bool MotionModel::corrects_coasting(const Belief& belief) const {
+  const Vector6 correction = free_.lazyProduct(step_between(prediction_.world_from_sensor, belief.world_from_sensor));
+  return correction.head<3>().norm() > own_bounds_.distance || correction.tail<3>().norm() > own_bounds_.angle_rad;
+}
+
+void MotionModel::move(const Pose& new_from_old) {
+  pose_ = new_from_old * pose_;
+  odom_from_world_ = retract(odom_from_world_ * new_from_old.inverse(), Vector6::Zero());
+}
+
+void MotionModel::level_odom(const Vector3& down_in_world, const Vector3& down_in_odom) {
+  const Vector3 tilt = (odom_from_world_.rotation * down_in_world).cross(down_in_odom);
+  Vector6 step = Vector6::Zero();
+  step.tail<3>() = tilt * (kLevellingStepRad / std::max(tilt.norm(), kLevellingStepRad));
+  odom_from_world_ = retract(retract(odom_from_world_ * pose_, step) * pose_.inverse(), Vector6::Zero());
 }
 
 void MotionModel::update(const Belief& belief, bool jump, Estimate& estimate) {
@@ -92,6 +124,7 @@ void MotionModel::update(const Belief& belief, bool jump, Estimate& estimate) {
         step_rotation(pose_.rotation.transpose()).lazyProduct(step - (1 - kCoasting) * belief.free.lazyProduct(step));
   }
   pose_ = pose;
+  free_ = belief.free;
 
   Vector6 drift;
   drift.head<3>().setConstant(own_bounds_.distance / 2);

@@ -5,6 +5,9 @@
 
 namespace graff::detail::tracking {
 
+/// How much wider than the prediction's bounds the second search is, as an angle seen from the sensor.
+inline constexpr Real kWide = Real(0.6);
+
 /// A pose with its uncertainty split between what was measured and what was not.
 struct Belief {
   Pose world_from_sensor;
@@ -23,18 +26,24 @@ class MotionModel {
   /// Moves on to a frame. `turn` is the gyroscope's, if there is one.
   Prediction predict(std::int64_t time_us, const Matrix3* turn, Real turn_tolerance_rad, Real range);
 
+  /// Whether the pose is further along the last frame's free directions than one frame's motion explains.
+  bool corrects_coasting(const Belief& belief) const;
+
   /// Takes the frame's pose, and reports the motion. After a `jump`, the step to this pose says nothing of the
   /// velocity.
   void update(const Belief& belief, bool jump, Estimate& estimate);
 
   const Pose& pose() const { return pose_; }
-  /// Applies a correction of the world.
-  void move(const Pose& new_from_old) { pose_ = new_from_old * pose_; }
+  /// Applies a correction of the world, and leaves odom as it is.
+  void move(const Pose& new_from_old);
+  /// Turns odom a little about the sensor, so that the first vector comes to be the second there.
+  void level_odom(const Vector3& down_in_world, const Vector3& down_in_odom);
 
  private:
   Pose pose_;
   Pose odom_from_world_;
   Matrix6 covariance_ = Matrix6::Zero();
+  Matrix6 free_ = Matrix6::Zero();  // The last frame's
   Prediction prediction_;
   Prediction own_bounds_;           // This frame's share of the prediction's
   Vector6 step_ = Vector6::Zero();  // Over `interval_us_`, in the sensor's axes

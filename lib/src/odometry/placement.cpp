@@ -25,6 +25,7 @@ constexpr int kEnoughMatches = 6;
 constexpr Real kEnoughPatches = 20;
 constexpr Real kLeastSupport = Real(0.08);
 constexpr Real kTieBreak = Real(0.02);
+constexpr Real kFarSurprise = Real(1.2);
 
 Real share_of(Real part, Real whole) { return whole > 0 ? part / whole : 0; }
 
@@ -61,10 +62,12 @@ Placement Placer::place(const View& frame, const View& key, const Prediction& pr
   } else {
     placement.plausible = placement.lines_hold && (solved || marks_agree > kCertainMarks);
   }
-  placement.unopposed =
-      placement.plausible && patches_agree > kUnopposedPatches && e.marks_in_sight < 2 * e.marks_matched + kFewMarks;
   placement.certain = placement.plausible && (solved || has_surface) && e.matches >= kEnoughMatches &&
                       marks_agree > kCertainMarks && (!has_surface || patches_agree > kCertainPatches);
+  // Among all the poses that are far from the prediction, some fit a little by chance.
+  if (surprise > kFarSurprise) placement.plausible = placement.certain;
+  placement.unopposed =
+      placement.plausible && patches_agree > kUnopposedPatches && e.marks_in_sight < 2 * e.marks_matched + kFewMarks;
   return placement;
 }
 

@@ -11,13 +11,11 @@ namespace {
 using Chain = Keyframes::Chain;
 
 /// A frame is kept when it is separated this far from every keyframe, when so little of it is confirmed, or when it
-/// has twice the marks of the nearest and a few more.
+/// has twice the marks of the nearest and a few more. In a lasting coast, any more will do.
 constexpr Real kKeySeparation = Real(0.1);
 constexpr Real kKeySupport = Real(0.6);
 constexpr std::size_t kFewMore = 4;
-/// The prior of the second search, as an angle seen from the sensor.
-constexpr Real kWide = Real(0.6);
-/// It is made unless the first explains this share of what is usual, and must then beat its score by this much.
+/// A second search is made unless the first explains this share of what is usual, and must beat it by this much.
 constexpr Real kUsualSupport = Real(0.7);
 constexpr Real kClearlyBetter = Real(0.03);
 /// For so many tracked frames after a loss, the keyframes from before it are tried as well.
@@ -29,6 +27,9 @@ constexpr Real kLevelling = Real(0.1);
 bool is_rotation(const Matrix3& m) {
   return (m.transpose() * m - Matrix3::Identity()).squaredNorm() < Real(1e-4) && m.determinant() > 0;
 }
+
+/// A box looks the same from behind. Where no prediction tells the sides apart, only much detail is proof.
+bool is_unmistakable(const Placement& placement) { return placement.certain && placement.matches >= kManyMatches; }
 
 }  // namespace
 
@@ -62,32 +63,42 @@ class State {
       Placement placement = recall(frame, prediction);
       recalled = placement.plausible;
       if (!recalled) placement = follow(frame, prediction);
+      if (prediction.blind && !is_unmistakable(placement)) placement = {};
       if (placement.plausible) belief = finish(frame, prediction, placement, estimate);
     }
     const bool was_lost = std::exchange(lost_, started_ && belief.free_count == 6);
     if (lost_) unseen_ = prediction.angle_rad + prediction.distance / range_;
     if (lost_ && !frame.empty()) start_chain(estimate);
-    bool reset = !lost_ && (recalled || was_lost);
+    // The step from a frame that was kept is a true one, even if that frame's own pose was a guess.
+    const bool jump = !lost_ && (recalled || (!kept_last_ && (was_lost || motion_.corrects_coasting(belief))));
 
     frame.world_from_sensor = belief.world_from_sensor;
-    // The step from a lost frame that started a chain is a true one.
-    motion_.update(belief, first || (reset && (recalled || !kept_last_)), estimate);
+    if (down_in_world_ && down_in_odom_) motion_.level_odom(*down_in_world_, *down_in_odom_);
+    motion_.update(belief, first || jump, estimate);
     kept_last_ = estimate.keyframe;
-    if (frame.down && !down_in_world_ && belief.free_count < 6) {
-      down_in_world_ = frame.world_from_sensor.rotation * *frame.down;
-      reset = !first;  // The exported frame is levelled from now on.
-    }
-    resets_ += reset ? 1 : 0;
+    coasting_ = !lost_ && belief.free_count > 0;
+    const bool levelled = learn_gravity(frame, first);
+    resets_ += !first && (jump || levelled || (was_lost && !lost_)) ? 1 : 0;
     if (estimate.keyframe) keep_frame();
 
     const Tracking unless_lost = belief.free_count > 0 ? Tracking::kCoasting : Tracking::kTracked;
     estimate.tracking = belief.free_count == 6 ? Tracking::kLost : unless_lost;
     estimate.resets = resets_;
     estimate.down_in_world = down_in_world_;
+    estimate.down_in_odom = down_in_odom_;
     return estimate;
   }
 
  private:
+  /// Returns whether gravity came late, which makes the levelled world jump. Odom may not, so it then stays unlevelled.
+  bool learn_gravity(const View& frame, bool first) {
+    if (!frame.down) return false;
+    if (first || !started_) down_in_world_ = down_in_odom_ = frame.down;
+    if (down_in_world_ || lost_) return false;
+    down_in_world_ = frame.world_from_sensor.rotation * *frame.down;
+    return true;
+  }
+
   Prediction widened(Prediction prediction, Real width) const {
     prediction.distance += width * range_;
     if (!has_turn_) prediction.angle_rad = std::min(prediction.angle_rad + width, kPi);
@@ -103,7 +114,8 @@ class State {
     const auto settled = [&](const Placement& p) {
       return (p.certain || p.unopposed) && p.support > kUsualSupport * usual_support_;
     };
-    if (settled(best)) return best;
+    // After a coast, what would end it may lie beyond the prediction's bounds.
+    if (settled(best) && !coasting_) return best;
 
     const Prediction wide = widened(prediction, kWide);
     Placement far;
@@ -127,9 +139,8 @@ class State {
     ++recalls_;
     Placement placement;
     placer_.search(frame, *key, widened(prediction, recalls_ < 4 ? kWide : kPi), Effort::kThorough, placement);
-    // A box looks the same from behind. Far from where the loss could have led, only much detail is proof.
     const bool near = separation(placement.world_from_sensor, prediction.world_from_sensor, range_) < kWide + unseen_;
-    if (!placement.certain || (!near && placement.matches < kManyMatches)) return {};
+    if (!(near ? placement.certain : is_unmistakable(placement))) return {};
     keyframes_.relabel(Chain::kPresent, Chain::kNone);
     keyframes_.relabel(Chain::kFormer, Chain::kPresent);
     return placement;
@@ -147,7 +158,8 @@ class State {
     estimate.support = placement.support;
     estimate.keyframe = separation(nearest->world_from_sensor, pose, range_) > kKeySeparation ||
                         placement.support < kKeySupport * best_support_ ||
-                        frame.marks().size() > 2 * nearest->marks().size() + kFewMore;
+                        frame.marks().size() > 2 * nearest->marks().size() + kFewMore ||
+                        (coasting_ && belief.free_count > 0 && frame.marks().size() > nearest->marks().size());
     best_support_ = estimate.keyframe ? 0 : std::max(best_support_, placement.support);
     usual_support_ += (placement.support - usual_support_) / 4;
     return belief;
@@ -178,7 +190,7 @@ class State {
     }
     keyframes_.keep_frame();
     if (!levelling) return;
-    keyframes_.move(*levelling);
+    keyframes_.move_present(*levelling);
     motion_.move(*levelling);
   }
 
@@ -187,6 +199,7 @@ class State {
   MotionModel motion_;
   Span<View::Ranked> ranks_;
   std::optional<Vector3> down_in_world_;
+  std::optional<Vector3> down_in_odom_;
   Real range_ = 1;
   Real usual_support_ = 1;
   Real unseen_ = 0;        // The separation that the last loss may have added
@@ -196,6 +209,7 @@ class State {
   std::uint32_t resets_ = 0;
   bool started_ = false;
   bool lost_ = false;
+  bool coasting_ = false;
   bool kept_last_ = false;
   bool has_turn_ = false;
 };

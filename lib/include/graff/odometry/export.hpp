@@ -7,7 +7,7 @@
 #include "graff/odometry/tracker.hpp"
 
 // Both messages give the vehicle's body in a local frame, whose origin and heading are the body's at the start. That
-// frame is level if the tracker was given gravity; otherwise it is tilted as the body was then.
+// frame is level if the estimate knows where down is; otherwise it is tilted as the body was then.
 namespace graff {
 
 /// The fields of MAVLink's ODOMETRY, by their names there. Both frames have x forward, y right and z down.

@@ -54,8 +54,11 @@ struct Estimate {
   Matrix6 velocity_covariance = Matrix6::Zero();
   /// Known from the first frame that gives gravity.
   std::optional<Vector3> down_in_world;
+  /// Known only if gravity came from the start, since levelling odom later would be a jump.
+  std::optional<Vector3> down_in_odom;
 
-  /// Rises whenever tracking resumes after a loss, or returns to the keyframes from before one.
+  /// Rises whenever the pose may have jumped: tracking resumes after a loss, returns to the keyframes from before one,
+  /// corrects a long coast, or gets its first gravity late.
   std::uint32_t resets = 0;
   Real support = 0;       ///< The share of the frame that the nearest keyframe confirms, from 0 to 1.
   bool keyframe = false;  ///< The frame was kept.
