@@ -5,6 +5,7 @@
 
 #include "io/features.hpp"
 #include "io/fields.hpp"
+#include "io/pose.hpp"
 #include "io/trajectory.hpp"
 #include "odometry/room.hpp"
 #include "odometry/summary.hpp"
@@ -63,7 +64,7 @@ double track_take(const Scratch& scratch, const Take& take, const std::string& f
   return figure(scratch.graff("evaluate path.txt groundtruth.txt --json"), "ate_rms_m");
 }
 
-TEST_CASE("graff odometry tracks blurred, turning video, and saves its map and picture") {
+TEST_CASE("graff odometry tracks blurred, turning video, and saves a picture, and a map to localize in") {
   const Scratch scratch;
   Take take;
   take.frames = 30;
@@ -87,6 +88,14 @@ TEST_CASE("graff odometry tracks blurred, turning video, and saves its map and p
   CHECK(kinds[1] > 50);
   CHECK(kinds[2] > 4);
   CHECK(10 * on_surface > 9 * map.rows.size());
+
+  // The map of a single frame is a view, which is found in the whole map.
+  scratch.write("rgb.txt", "0 20.jpg\n");
+  scratch.write("depth.txt", "0 20.png\n");
+  REQUIRE(scratch.graff("odometry . --output one.txt --map view.txt").status == 0);
+  REQUIRE(scratch.graff("localize map.txt view.txt --noise 0.005 --output pose.txt").status == 0);
+  const Pose truth = room_walk(0).inverse() * room_walk(20 * take.step);
+  CHECK((io::read_pose(scratch.path("pose.txt"), "").translation.cast<Real>() - truth.translation).norm() < 0.05);
 }
 
 TEST_CASE("graff odometry tracks clean, nearly bare 1200x680 renderings to a millimetre") {

@@ -89,6 +89,26 @@ TEST_CASE("A sudden large motion is found by widening the search") {
   }
 }
 
+TEST_CASE("A few other lines keep the pose from slipping along the slats of a blind") {
+  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+    World world(seed);
+    world.noise = Real(0.002);
+    Random random(seed);
+    for (int k = 0; k < 40; ++k) {
+      const Vector3 slat(Real(0.03) * static_cast<Real>(k), 0, Real(1.5));
+      const Vector3 other = Vector3(-1, 0, 2) + random.in_cube(Real(0.6));
+      const Vector3 reach = k < 30 ? Vector3(0, Real(0.3), 0) : Vector3(random.direction() / 10);
+      const Vector3& centre = k < 30 ? slat : other;
+      world.add(Feature::line(centre - reach, centre + reach));
+    }
+    OwnedTracker track;
+    for (int k = 0; k < 10; ++k) track(world.see({}));
+    const Pose truth = moved_by(random.uniform(Real(0.02), Real(0.07)), 0, 0);
+    CAPTURE(seed);
+    CHECK(std::abs(track(world.see(truth)).world_from_sensor.translation.x() - truth.translation.x()) < 0.015);
+  }
+}
+
 TEST_CASE("Features count for as much as their stated noise says") {
   // Half of the lines are off by 1 cm in the second frame.
   const auto error = [](Real stated_noise) {

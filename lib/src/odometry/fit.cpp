@@ -19,6 +19,9 @@ constexpr Real kLeastSlack = Real(4e-4);
 /// The costs up to which two marks are matched, and up to which the match is evidence for the pose.
 constexpr Real kMatchingCost = 16;
 constexpr Real kConfirmingCost = 8;
+/// Above this slack, a mark is left unmatched if its second candidate costs so little more than its first.
+constexpr Real kDoubtingSlack = Real(0.005);
+constexpr Real kDoubtfulCost = 1;
 /// Descriptors that differ by this share of their bits cost as much as one standard deviation.
 constexpr Real kUnlikeByNoise = Real(0.08);
 /// How many times what noise in the normals gives on average is taken off the information.
@@ -156,12 +159,20 @@ class Overlay {
     return sum / static_cast<Real>(mark.seen.feature.point_count()) + square(unlikeness(mark, other) / kUnlikeByNoise);
   }
 
+  /// Whether two marks of one view are pieces of one line or plane, as far as their directions from the sensor tell.
+  static bool are_in_line(const Mark& a, const Mark& b) {
+    const Vector3 across = a.is_line() ? Vector3(a.axis.cross(a.centre).normalized()) : a.axis;
+    return std::abs(across.dot(b.centre - a.centre)) < a.seen.noise + b.seen.noise;
+  }
+
   Index nearest(const Mark& mark, const ErrorModel& model) const {
     const Vector3 centre = pose_ * mark.centre;
     const Vector3 axis = pose_.rotation * mark.axis;
     const Real margin = 4 * std::sqrt(2 * mark.variance() + square(model.slack) * mark.centre.squaredNorm());
     Index best = kUnmatched;
+    Index second = kUnmatched;
     Real least = kMatchingCost;
+    Real next = kMatchingCost;
     for (Index index = 0; index < key_.marks().size(); ++index) {
       const Mark& other = key_.marks()[index];
       const Vector3 offset = centre - other.centre;
@@ -173,11 +184,17 @@ class Overlay {
       if (mark.is_line() && offset.cross(surer).squaredNorm() > square(2 * margin)) continue;
       const Real now = cost(mark, other, model);
       if (now < least) {
-        least = now;
-        best = index;
+        next = std::exchange(least, now);
+        second = std::exchange(best, index);
+      } else if (now < next) {
+        next = now;
+        second = index;
       }
     }
-    return best;
+    // One of many stripes would hold the pose wherever it starts. It waits until other marks have brought that close.
+    const bool doubtful = model.slack > kDoubtingSlack && second != kUnmatched && next < least + kDoubtfulCost &&
+                          !are_in_line(key_.marks()[best], key_.marks()[second]);
+    return doubtful ? kUnmatched : best;
   }
 
   /// Pairs each patch with the one that the keyframe saw in its direction.

@@ -10,9 +10,7 @@ constexpr Real kSharedView = Real(0.9);
 /// Of keyframes within this, the newest counts as nearest: it was kept because the scene had changed.
 constexpr Real kSamePlace = Real(0.05);
 
-Real separation(const View& key, const Pose& pose) {
-  return tracking::separation(key.world_from_sensor, pose, key.range());
-}
+Real separation_from(const View& key, const Pose& pose) { return separation(key.world_from_sensor, pose, key.range()); }
 
 }  // namespace
 
@@ -24,7 +22,7 @@ Keyframes::Keyframes(Arena& arena, const TrackerCapacity& capacity) : slots_(are
 void Keyframes::keep_frame() {
   const auto uselessness = [&](const Slot& slot) {
     return std::pair(slot.chain == Chain::kNone ? 2 : static_cast<int>(slot.chain == Chain::kFormer),
-                     separation(slot.view, frame_.world_from_sensor));
+                     separation_from(slot.view, frame_.world_from_sensor));
   };
   Slot& slot = *std::max_element(slots_.begin(), slots_.end(),
                                  [&](const Slot& a, const Slot& b) { return uselessness(a) < uselessness(b); });
@@ -42,7 +40,7 @@ const View* Keyframes::nearest(Chain chain, const Pose& world_from_sensor, std::
     std::optional<Entry> next;
     for (const Slot& slot : slots_) {
       if (slot.chain != chain) continue;
-      const Entry entry(std::max(separation(slot.view, world_from_sensor), kSamePlace), serial_ - slot.serial,
+      const Entry entry(std::max(separation_from(slot.view, world_from_sensor), kSamePlace), serial_ - slot.serial,
                         &slot.view);
       if (entry > passed && (!next || entry < *next)) next = entry;
     }
@@ -58,7 +56,7 @@ void Keyframes::add_neighbours(const Pose& world_from_sensor, List<const View*>&
     Real least = 0;
     for (const Slot& slot : slots_) {
       if (slot.chain != Chain::kPresent || std::find(keys.begin(), keys.end(), &slot.view) != keys.end()) continue;
-      const Real apart = separation(slot.view, world_from_sensor);
+      const Real apart = separation_from(slot.view, world_from_sensor);
       const Real rank = keys.size() % 2 == 1 ? -static_cast<Real>(serial_ - slot.serial) : apart;
       if (apart < kSharedView && (best == nullptr || rank < least)) {
         best = &slot.view;

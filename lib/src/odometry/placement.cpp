@@ -15,6 +15,7 @@ constexpr std::size_t kRoughMarks = 128;
 constexpr Real kSolvedMarks = Real(0.15);
 constexpr Real kUnsolvedMarks = Real(0.25);
 constexpr Real kCertainMarks = Real(0.35);
+constexpr Real kCompleteMarks = Real(0.95);
 // The shares of the patches that must agree. A floor agrees at many wrong poses, so patches alone need the most.
 constexpr Real kPatchesWithMarks = Real(0.4);
 constexpr Real kCertainPatches = Real(0.75);
@@ -31,6 +32,12 @@ Real share_of(Real part, Real whole) { return whole > 0 ? part / whole : 0; }
 
 void offer(const Placement& placement, Placement& best) {
   if (std::pair(placement.plausible, placement.score) > std::pair(best.plausible, best.score)) best = placement;
+}
+
+/// The same pose found again must not displace one that has the solver's verdict behind it.
+void offer_if_distinct(const Placement& placement, const View& frame, Placement& best) {
+  const Real gap = separation(placement.world_from_sensor, best.world_from_sensor, frame.range());
+  if (!best.plausible || gap >= kSolvedSlack / 2) offer(placement, best);
 }
 
 }  // namespace
@@ -54,6 +61,7 @@ Placement Placer::place(const View& frame, const View& key, const Prediction& pr
   const Real surprise = separation(fit.world_from_sensor, prediction.world_from_sensor, frame.range());
   placement.score -= kTieBreak * surprise / (surprise + kPredictedSlack);
   placement.matches = e.matches;
+  placement.complete = e.marks_matched >= kCompleteMarks * e.marks_in_sight;
   placement.lines_hold = marks_agree > (solved ? kSolvedMarks : kUnsolvedMarks);
   if (has_surface) {
     placement.plausible =
@@ -90,9 +98,12 @@ void Placer::descend(const View& frame, const View& key, const Prediction& predi
                      Placement& best) {
   const Real apart = separation(start, best.world_from_sensor, frame.range());
   if (best.plausible && apart < (best.certain ? kPredictedSlack : kSolvedSlack)) return;
-  const Placement placement = place(frame, key, prediction, start, kPredictedSlack, false);
-  const Real gap = separation(placement.world_from_sensor, best.world_from_sensor, frame.range());
-  if (!best.plausible || gap >= kSolvedSlack / 2) offer(placement, best);
+  offer_if_distinct(place(frame, key, prediction, start, kPredictedSlack, false), frame, best);
+}
+
+void Placer::loosen(const View& frame, const Prediction& prediction, Placement& best) {
+  if (!best.plausible || best.complete) return;
+  offer_if_distinct(place(frame, *best.key, prediction, best.world_from_sensor, kPredictedSlack, false), frame, best);
 }
 
 Fit Placer::finish(const View& frame, Span<const View* const> keys, const Prediction& prediction,

@@ -12,6 +12,7 @@ struct Placement {
   Real support = 0;  ///< The share of the frame that the keyframe confirms.
   Real score = -1;   ///< The support, less what contradicts the pose.
   int matches = 0;
+  bool complete = false;    ///< Next to no mark in sight is left unmatched.
   bool lines_hold = false;  ///< Too many marks match for chance.
   bool plausible = false;   ///< Enough to go on from a pose that was known.
   bool unopposed = false;   ///< Next to nothing contradicts it, though little may be there.
@@ -29,6 +30,10 @@ class Placer {
 
   /// The same for the poses near `start`.
   void descend(const View& frame, const View& key, const Prediction& prediction, const Pose& start, Placement& best);
+
+  /// Among stripes, `best` may be off by a few. This fits again from it, loosely enough for other marks to pull it
+  /// over.
+  void loosen(const View& frame, const Prediction& prediction, Placement& best);
 
   /// The final fit, against several keyframes. It also learns how noisy the sensor is.
   Fit finish(const View& frame, Span<const View* const> keys, const Prediction& prediction, const Placement& placement);

@@ -63,6 +63,7 @@ class State {
       Placement placement = recall(frame, prediction);
       recalled = placement.plausible;
       if (!recalled) placement = follow(frame, prediction);
+      if (!recalled) placer_.loosen(frame, prediction, placement);
       if (prediction.blind && !is_unmistakable(placement)) placement = {};
       if (placement.plausible) belief = finish(frame, prediction, placement, estimate);
     }
