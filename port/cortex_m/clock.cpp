@@ -34,20 +34,38 @@ std::uint32_t cycles_since(std::uint32_t& last) {
   return last - before + (wrapped || last < before ? period : 0);
 }
 
+/// Nanoseconds a cycle, with 32 bits after the point. By long division, since libgcc's 64-bit one is 750 bytes.
+std::uint64_t period_of(std::uint32_t hz) {
+  constexpr std::uint32_t kSecondNs = 1'000'000'000;
+  std::uint64_t quotient = kSecondNs / hz;
+  std::uint64_t rest = kSecondNs % hz;
+  for (int bit = 0; bit < 32; ++bit) {
+    const bool fits = 2 * rest >= hz;
+    rest = 2 * rest - (fits ? hz : 0);
+    quotient = 2 * quotient + (fits ? 1 : 0);
+  }
+  return quotient;
+}
+
 }  // namespace
 
 std::uint64_t now_ns() {
   static std::uint32_t last_reading = 0;
-  static std::uint32_t remainder = 0;
+  static std::uint32_t last_hz = 0;
+  static std::uint64_t period = 0;
+  static std::uint32_t fraction = 0;
   static std::uint64_t time_ns = 0;
 
   // With no known frequency time races, so that a deadline stops a call too soon, not too late.
   const std::uint32_t hz = &SystemCoreClock != nullptr && SystemCoreClock != 0 ? SystemCoreClock : 1000;
   std::uint32_t interrupts_masked = 0;
   asm volatile("mrs %0, primask\n cpsid i" : "=r"(interrupts_masked)::"memory");
-  const std::uint64_t scaled = std::uint64_t{cycles_since(last_reading)} * 1'000'000'000U + remainder;
-  remainder = static_cast<std::uint32_t>(scaled % hz);
-  const std::uint64_t now = time_ns += scaled / hz;
+  if (hz != last_hz) period = period_of(hz);
+  last_hz = hz;
+  const std::uint64_t cycles = cycles_since(last_reading);
+  const std::uint64_t low = cycles * static_cast<std::uint32_t>(period) + fraction;
+  fraction = static_cast<std::uint32_t>(low);
+  const std::uint64_t now = time_ns += cycles * (period >> 32U) + (low >> 32U);
   asm volatile("msr primask, %0" ::"r"(interrupts_masked) : "memory");
   return now;
 }

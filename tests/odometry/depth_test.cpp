@@ -43,8 +43,9 @@ TEST_CASE("The walls and floor of a corner are found, within their stated noise"
     Eigen::Index axis = 0;
     normal.maxCoeff(&axis);
     normals += normal;
-    for (const Vector3& point : p)
+    for (const Vector3& point : p) {
       CHECK(std::abs((pose * point)[axis] - corner[axis]) < std::min(plane.range_noise, Real(0.01)));
+    }
   }
   CHECK((normals - Vector3::Ones()).norm() < 0.02);
 

@@ -88,16 +88,18 @@ TEST_CASE("The map holds once each feature that was seen twice") {
   World world(1);
   world.scatter(20, 4);
   odometry::MapBuilder map;
-  for (int k = 0; k < 6; ++k)
+  for (int k = 0; k < 6; ++k) {
     map.add(world.see(tumble(static_cast<Real>(k))).observations, tumble(static_cast<Real>(k)));
+  }
   World passing(2);
   map.add(passing.scatter(5, 0).see({}).observations, {});
   const io::FeatureFile file = map.features();
   REQUIRE(file.rows.size() == 24);
   world.noise = 0;
   world.see({});
-  for (std::size_t k = 0; k < 24; ++k)
+  for (std::size_t k = 0; k < 24; ++k) {
     CHECK((file.rows[k].points[1].cast<Real>() - world.seen(k).feature.points[1]).norm() < 0.02);
+  }
 }
 
 }  // namespace

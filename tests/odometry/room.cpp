@@ -92,8 +92,9 @@ std::vector<std::uint16_t> render_depth(const Caster& caster, const Sensor& sens
       const Real jitter = sensor.noisy ? 1 : 0;
       const Real u = static_cast<Real>(column) + random.uniform(-jitter, jitter);
       Real depth = caster.cast(u, static_cast<Real>(row) + random.uniform(-jitter, jitter)).depth;
-      if (sensor.noisy)
+      if (sensor.noisy) {
         depth = 1 / (step * std::max(std::round(1 / (depth * step) + random.uniform(-Real(0.6), Real(0.6))), Real(1)));
+      }
       const Real units = std::round(depth * sensor.camera.units_per_metre);
       const bool hole = units > 65000 || (sensor.noisy && random.chance(Real(0.05)));
       pixels.push_back(hole ? 0 : static_cast<std::uint16_t>(units));

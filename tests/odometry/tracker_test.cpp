@@ -73,8 +73,9 @@ TEST_CASE("A sudden large motion is found by widening the search") {
     const auto see = [&](const Pose& pose) {
       SensorFrame frame = world.see(pose);
       // A third of the ids are wrong.
-      for (std::uint32_t k = 0; aid == kIds && k < 38; ++k)
+      for (std::uint32_t k = 0; aid == kIds && k < 38; ++k) {
         world.seen(k).id = 1 + (k % 3 == 0 ? (k + 3 * static_cast<std::uint32_t>(world.time_us / 50'000)) % 36 : k);
+      }
       if (aid == kGyroscope) frame.previous_from_current = pose.rotation;
       return frame;
     };
@@ -137,8 +138,9 @@ TEST_CASE("In a corridor the tracker coasts along it, and says so") {
   for (const Real side : {-1, 1}) {
     world.add(Feature::plane(turn * Vector3(side, -1, 0), turn * Vector3(side, 1, 0), turn * Vector3(side, 0, 4)));
     world.add(Feature::plane(turn * Vector3(-1, side, 0), turn * Vector3(1, side, 0), turn * Vector3(0, side, 4)));
-    for (const Real height : {-1, 1})
+    for (const Real height : {-1, 1}) {
       world.add(Feature::line(turn * Vector3(side, height, 0), turn * Vector3(side, height, 4)));
+    }
   }
   world.add(Feature::plane(turn * Vector3(-1, -1, 4), turn * Vector3(1, -1, 4), turn * Vector3(0, 1, 4)));
   OwnedTracker track;

@@ -10,7 +10,7 @@ namespace graff::test {
 namespace {
 
 /// The squared distances between matched points.
-struct PointCost final : PoseCost {
+struct PointCost final : PoseCost {  // NOLINT(cppcoreguidelines-virtual-class-destructor): it is final
   Pose truth;
   std::vector<std::pair<Vector3, Vector3>> matches;
   int calls_left = 1000;

@@ -55,8 +55,9 @@ std::vector<detail::OffsetBlock> placed_under(const detail::Table& table, const 
 bool leads_to(const Cell& cell, detail::Split split, const Cell& inner) {
   while (split.alive != 0) {
     const Cell next = detail::take_subcell(cell, split.alive);
-    if (next.face == inner.face && (centre_of(next) - centre_of(inner)).cwiseAbs().maxCoeff() < next.half_side())
+    if (next.face == inner.face && (centre_of(next) - centre_of(inner)).cwiseAbs().maxCoeff() < next.half_side()) {
       return true;
+    }
   }
   return false;
 }
@@ -136,8 +137,9 @@ std::vector<std::uint64_t> kernel_outputs(std::uint32_t seed) {
   };
   const auto counts = detail::filter_by_direction<kChildren, Width>(table.directions.data(), parent,
                                                                     child_rotations(turns), 2, sets.data());
-  for (std::size_t k = 0; k < kChildren; ++k)
+  for (std::size_t k = 0; k < kChildren; ++k) {
     CHECK(counts[k] == detail::count({&sets[k * parent.size()], parent.size()}));
+  }
   const detail::RotationBall ball = rotations_of(turns);
   const auto half = static_cast<std::uint32_t>(detail::count(parent) / 2);
   record(detail::filter_by_position<Width>(table, parent, ball, translations_of(shifts), 2, sets.data()));

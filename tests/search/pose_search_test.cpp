@@ -7,6 +7,7 @@ namespace graff::test {
 namespace {
 
 /// Never improves, so that the bound alone has to account for any better pose.
+// NOLINTNEXTLINE(cppcoreguidelines-virtual-class-destructor): it is final
 class StubbornIncumbent final : public detail::Incumbent {
  public:
   StubbornIncumbent(const detail::Problem& problem, const Pose& pose) : masks_(problem.table.blocks()) {

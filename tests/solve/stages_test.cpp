@@ -51,8 +51,9 @@ TEST_CASE("Random restarts and hill climbing never beat the rotation search") {
         std::uint32_t here = 0;
         for (int step = 0; step < 60; ++step) {
           const Matrix3 trial = rotation_from_vector(random.normal_vector(Real(0.1))) * rotation;
-          if (const auto there = count(trial, 0.8 * tolerance); there >= here)
+          if (const auto there = count(trial, 0.8 * tolerance); there >= here) {
             std::tie(here, rotation) = std::pair(there, trial);
+          }
         }
         most = std::max(most, here);
       }

@@ -61,7 +61,7 @@ inline Pose plant_witness(const simulate::Problem& problem, std::size_t outsider
     if (travel(trial) > travel(best)) best = trial;
   }
 
-  const Pose witness = pose_at(best);
+  Pose witness = pose_at(best);
   for (std::size_t i = kept; i < flats.size(); ++i) {
     const auto bent = [&](Real further) { return pose_at((1 + further) * best); };
     const Real further = bisect(8, [&](Real x) {

@@ -26,8 +26,9 @@ io::Trajectory read_poses(const std::string& path) {
   io::Trajectory poses = io::read_trajectory(path);
   if (poses.empty()) throw io::Error(path, "it has no poses");
   for (const io::StampedPose& pose : poses) {
-    if (pose.world_from_camera.translation.cwiseAbs().maxCoeff() > 1e15)
+    if (pose.world_from_camera.translation.cwiseAbs().maxCoeff() > 1e15) {
       throw io::Error(path, "a position is beyond 1e15");
+    }
   }
   return poses;
 }

@@ -50,8 +50,9 @@ Json to_json(const Solution& solution) {
   if (solution.query_us) {
     json["query_us"] = *solution.query_us;
     Json& matches = json["matches"] = Json::array();
-    for (std::size_t i = 0; i < solution.matches.size(); ++i)
+    for (std::size_t i = 0; i < solution.matches.size(); ++i) {
       matches.push_back({solution.inliers[i], solution.matches[i]});
+    }
   }
   return json;
 }

@@ -15,8 +15,9 @@ std::vector<Feature> to_features(const io::FeatureFile& file, const io::Point3& 
   std::vector<Feature> features;
   features.reserve(file.rows.size());
   for (const io::FeatureRow& row : file.rows) {
-    if (row.kind == Kind::kPoint)
+    if (row.kind == Kind::kPoint) {
       throw io::Error(file.name, row.line, "localize takes segments and planes, not points");
+    }
     features.push_back(to_feature(row, origin));
   }
   return features;

@@ -55,10 +55,12 @@ io::RecordingCamera camera_of(const Arguments& arguments) {
 /// Before the work, so that none of it is wasted.
 void check_outputs(const Arguments& arguments, const io::Recording& recording) {
   std::vector<std::string> inputs = {arguments.camera};
-  for (const char* name : {"rgb.txt", "depth.txt", "camera.txt", "groundtruth.txt"})
+  for (const char* name : {"rgb.txt", "depth.txt", "camera.txt", "groundtruth.txt"}) {
     inputs.push_back(arguments.in_folder(name));
-  for (const io::Recording::Frame& frame : recording.frames)
+  }
+  for (const io::Recording::Frame& frame : recording.frames) {
     inputs.insert(inputs.end(), {frame.colour.path, frame.depth.path});
+  }
   std::vector<fs::path> outputs;
   for (const std::string& path : {arguments.output, arguments.map, arguments.plot}) {
     if (path.empty()) continue;

@@ -123,8 +123,9 @@ Replay replay(const io::Recording& recording, const io::RecordingCamera& camera,
     result.coasting += estimate.tracking == Tracking::kCoasting ? 1 : 0;
     result.keyframes += estimate.keyframe ? 1 : 0;
     result.resets = estimate.resets;
-    if (map != nullptr && estimate.keyframe && estimate.tracking != Tracking::kLost)
+    if (map != nullptr && estimate.keyframe && estimate.tracking != Tracking::kLost) {
       map->add(pipeline.frame().observations, pose);
+    }
     progress.show("Frame " + std::to_string(index + 1) + " of " + std::to_string(recording.frames.size()) + ", " +
                   std::to_string(result.lost) + " lost");
   }

@@ -59,15 +59,17 @@ Descriptor describe_segment(const cv::Mat& bgr, const std::array<Vector2, 2>& pi
   const Vector2 step = (pixels[1] - pixels[0]) / kStations;
   const Vector2 across = Vector2(-step.y(), step.x()).normalized();
   std::array<Band, kBands.size()> bands;
-  for (std::size_t k = 0; k < bands.size(); ++k)
+  for (std::size_t k = 0; k < bands.size(); ++k) {
     bands[k] = sample_band(bgr, pixels[0] + static_cast<Real>(kBands[k]) * across, step);
+  }
 
   const float edge = (bands[4].grey + bands[5].grey) / 2;
   const float contrast = std::abs(log_ratio(bands[4].grey, bands[5].grey));
   UnaryCode code;
   for (const Band& band : bands) code.add(log_ratio(band.grey, edge) / (contrast + 0.25F));
-  for (const std::size_t k : {0, 1, 2, 3, 6, 7, 8, 9})
+  for (const std::size_t k : {0, 1, 2, 3, 6, 7, 8, 9}) {
     code.add(std::log(bands[k].roughness / (edge + 12) + 0.04F) / 1.5F + 1.2F);
+  }
   for (const std::size_t k : {1, 3, 4, 5, 6, 8}) {
     code.add(2 * log_ratio(bands[k].colour[0], bands[k].colour[1]));
     code.add(2 * log_ratio(bands[k].colour[2], bands[k].colour[1]));

@@ -34,8 +34,9 @@ SensorFrame RgbdFrontEnd::measure(const cv::Mat& colour, const cv::Mat& depth, s
                          depth.cols,
                          depth.rows,
                          static_cast<int>(stride)};
-  if (!is_valid(image, camera_))
+  if (!is_valid(image, camera_)) {
     throw std::invalid_argument("the camera's focal lengths, depth scale and noise must be positive and finite");
+  }
 
   observations_.resize(kMostPlanes);
   const DepthPlanes planes = find_planes(image, camera_, patches_, observations_, scratch_);
@@ -45,17 +46,20 @@ SensorFrame RgbdFrontEnd::measure(const cv::Mat& colour, const cv::Mat& depth, s
     for (Vector3& point : plane.feature.points) point = colour_from_depth * point;
   }
   for (Patch& patch : patches_) {
-    if (patch.noise > 0)
+    if (patch.noise > 0) {
       patch = {colour_from_depth * patch.centre, colour_from_depth.rotation * patch.normal, patch.noise};
+    }
   }
   for (ImageSegment segment : segments) {
-    for (Vector2& pixel : segment.pixels)
+    for (Vector2& pixel : segment.pixels) {
       pixel = camera_.camera.project(depth_from_colour.rotation * camera_.camera.ray(pixel));
+    }
     std::optional<Observation> line = lift_segment(image, camera_, segment.pixels, segment.noise_px);
     if (!line) continue;
     // The rays are the colour image's, and start from where that was taken.
-    for (Vector3& point : line->feature.points)
+    for (Vector3& point : line->feature.points) {
       point = colour_from_depth.rotation * point * (1 - depth_from_colour.translation.z() / point.z());
+    }
     line->oriented = true;
     line->descriptor = segment.descriptor;
     observations_.push_back(*line);

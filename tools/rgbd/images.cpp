@@ -25,15 +25,17 @@ cv::Mat read_image(const std::string& path) {
   if (code) throw fault("cannot read: " + code.message());
   if (size > kLargestImageFile) throw fault("the file is larger than 256 MiB");
   std::string bytes(size, '\0');
-  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size)))
+  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size))) {
     throw fault("cannot read the file");
+  }
 
   const bool jpeg = bytes.rfind("\xFF\xD8", 0) == 0;
   if (!jpeg && bytes.rfind("\x89PNG", 0) != 0) throw fault("this is not a PNG or JPEG image");
   cv::Mat image;
   try {
-    if (!jpeg || !is_cut_jpeg(bytes))
+    if (!jpeg || !is_cut_jpeg(bytes)) {
       image = cv::imdecode(cv::Mat(1, static_cast<int>(size), CV_8U, bytes.data()), cv::IMREAD_UNCHANGED);
+    }
   } catch (const cv::Exception& error) {
     throw fault("the image cannot be decoded: " + error.err);
   }

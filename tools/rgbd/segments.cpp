@@ -42,8 +42,9 @@ void sharpen(const cv::Mat& grey, std::array<Vector2, 2>& ends) {
   float rise = 0;
   for (std::size_t station = 0; station < kStations; ++station) {
     const Vector2 place = (ends[0] + ends[1]) / 2 + share_at(station) * span;
-    for (std::size_t k = 0; k < 5; ++k)
+    for (std::size_t k = 0; k < 5; ++k) {
       profiles[station][k] = interpolate(grey, place + (static_cast<Real>(k) - 2) * across);
+    }
     rise += profiles[station][3] - profiles[station][1];
   }
   // Weighted least squares of offset = a + b share.

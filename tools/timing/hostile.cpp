@@ -51,8 +51,9 @@ void make_symmetric(Job& job) {
   for (std::size_t i = 0; i < job.problem.matches.size(); ++i) {
     for (Vector3& point : job.problem.matches[i].world) point = turn(i) * point;
   }
-  for (std::size_t i = 0; i < job.problem.map.size(); ++i)
+  for (std::size_t i = 0; i < job.problem.map.size(); ++i) {
     job.problem.map[i] = simulate::moved(turn(i), job.problem.map[i]);
+  }
 }
 
 /// Most pairs survive in most cells.

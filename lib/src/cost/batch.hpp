@@ -43,7 +43,7 @@ struct Batch {
   T load(const Real* values) const {
     return from_lanes<T>([&](int k) { return values[places[k]]; });
   }
-  void store(const T& lanes, Real* values) const {
+  void store(const T& lanes, Real* values) const {  // NOLINT(readability-non-const-parameter): it is written
     for (int k = 0; k < size; ++k) values[places[k]] = lane(lanes, k);
   }
 };

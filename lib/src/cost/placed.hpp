@@ -49,8 +49,9 @@ struct Placed {
     for (int k = 0; k < 3; ++k) {
       for (int j = 0; j < kColumns; ++j) local[k][j] = g[j].dot(host_axes[k]);
     }
-    for (int k = 0; k < HostDim; ++k)
+    for (int k = 0; k < HostDim; ++k) {
       host_tilt[k] = batch.field(host, [&](const Flat& flat) { return flat.tilt_variance[k]; });
+    }
     const auto variance = [](const Flat& flat) { return flat.centre_variance; };
     const auto extent = [](const Flat& flat) { return flat.extent; };
     own_variance[0] = batch.field(host, variance) + batch.field(guest, variance);

@@ -15,7 +15,8 @@ Vector3 rotation_vector(const Matrix3& rotation) {
   const Eigen::Quaternion<Real, Eigen::DontAlign> q(rotation);
   const Real sine = q.vec().norm();
   if (!(sine > 0)) return Vector3::Zero();
-  return q.vec() * std::copysign(2 * std::atan2(sine, std::abs(q.w())) / sine, q.w());
+  return q.vec() *
+         std::copysign(2 * std::atan(sine / std::max(std::abs(q.w()), detail::square(detail::kEpsilon))) / sine, q.w());
 }
 
 Pose retract(const Pose& pose, const Vector6& step) {

@@ -38,8 +38,9 @@ BodyState body_state(const Estimate& estimate, const Pose& start_from_sensor,
   }
   // A turn w about the sensor, which sits at t, moves the body's origin by t x w.
   Matrix6 carry = step_rotation(body_from_sensor.rotation);
-  for (int k = 0; k < 3; ++k)
+  for (int k = 0; k < 3; ++k) {
     carry.block<3, 1>(0, 3 + k) = body_from_sensor.translation.cross(Vector3(body_from_sensor.rotation.col(k)));
+  }
   const Matrix6 from_world = carry.lazyProduct(step_rotation(estimate.world_from_sensor.rotation.transpose()));
   return {local_from_start * start_from_sensor * body_from_sensor.inverse(),
           congruence(from_world, estimate.covariance), carry.lazyProduct(estimate.velocity),

@@ -253,8 +253,9 @@ Fit Fitter::fit(const Task& task, const Pose& start) {
     sums = {};
     for (std::size_t k = 0; k < task.keys.size(); ++k) {
       // Matches are made by the stated noise, so that a run of quiet frames does not narrow the gate.
-      if (pass == 0 || (pass % 2 == 0 && model.slack > kRematchingSlack))
+      if (pass == 0 || (pass % 2 == 0 && model.slack > kRematchingSlack)) {
         overlay(k).match({{1, 1, 1}, model.slack}, task.use_lines);
+      }
       overlay(k).add_marks_to(sums, model, last);
     }
     if (last) result.mark_information = share * sums.true_information();

@@ -99,8 +99,9 @@ Result Proposer::propose(const View& frame, const View& key, const Prior& prior,
   Options options;
   options.noise = 1;
   options.prior = prior;
-  if (frame.down && key.down)
+  if (frame.down && key.down) {
     options.gravity = {*key.down, *frame.down, key.down_tolerance_rad + frame.down_tolerance_rad};
+  }
   options.proof = effort == Effort::kQuick ? Proof::kNone : Proof::kStandard;
   options.limits.budget = effort == Effort::kQuick ? budget_ / 4 : budget_;
   return align(pairs, options, workspace_);

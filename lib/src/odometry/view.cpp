@@ -34,8 +34,9 @@ Real quality(const Observation& seen) {
 
 Mark mark_of(const Observation& seen) {
   const auto& p = seen.feature.points;
-  if (seen.feature.kind == Kind::kLine)
+  if (seen.feature.kind == Kind::kLine) {
     return {(p[0] + p[1]) / 2, (p[1] - p[0]).normalized(), (p[1] - p[0]).norm() / 2, seen};
+  }
   const Vector3 centre = (p[0] + p[1] + p[2]) / 3;
   const Vector3 normal = (p[1] - p[0]).cross(p[2] - p[0]).normalized();
   const Real reach = std::max({(p[0] - centre).norm(), (p[1] - centre).norm(), (p[2] - centre).norm()});

@@ -51,7 +51,7 @@ class View {
     if (!(point.z() > 0)) return nullptr;
     const Vector2 cell = camera_.project(point);
     if (!(cell.x() >= 0 && cell.y() >= 0 && cell.x() < size_.x() && cell.y() < size_.y())) return nullptr;
-    return &patches_[static_cast<std::size_t>(static_cast<int>(cell.y()) * columns_ + static_cast<int>(cell.x()))];
+    return &patches_[static_cast<int>(cell.y()) * columns_ + static_cast<int>(cell.x())];
   }
 
   Pose world_from_sensor;

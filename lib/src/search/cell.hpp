@@ -37,8 +37,9 @@ struct Cell {
     Cell result = *this;
     ++result.depth;
     const int step = 1 << (kMaxDepth - result.depth);
-    for (int k = 0; k < 3; ++k)
+    for (int k = 0; k < 3; ++k) {
       result.grid[k] = static_cast<std::int16_t>(grid[k] + ((index >> k & 1) != 0 ? step : -step));
+    }
     return result;
   }
 

@@ -69,8 +69,9 @@ std::uint32_t drop_lonely(const Table& table, Span<const Mask> likely, float tol
   for (int pass = 0; pass < 8 && left > threshold; ++pass) {
     const std::uint32_t before = left;
     for_each_member(candidates, [&](Index index) {
-      if (left <= threshold || (pass == 0 && contains(likely, index)) || !meter.spend(compatibility_price(table)))
+      if (left <= threshold || (pass == 0 && contains(likely, index)) || !meter.spend(compatibility_price(table))) {
         return;
+      }
       if (filter_compatible(table, index, candidates, tolerance, threshold + 1, friends.data()) > threshold) return;
       erase(candidates, index);
       --left;

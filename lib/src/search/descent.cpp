@@ -149,8 +149,9 @@ std::optional<Vector3> Descent::doubtful_translation(const Claim& claim, const R
     const Masks set(&translation_sets_[blocks * (top + 1)], blocks);
     const Split split = split_by_position(placed_.data(), parent != nullptr ? parent->survivors.masks : everyone, cell,
                                           claim.tolerance, threshold_, set.data());
-    if (split.alive == 0 || !may_gain(claim, split.count - count_without(set, outsiders), least_lost, threshold_))
+    if (split.alive == 0 || !may_gain(claim, split.count - count_without(set, outsiders), least_lost, threshold_)) {
       continue;
+    }
     if (parent != nullptr && (cell.depth + 2 > kMaxDepth ||
                               translations.radius <= ball.radius.chord * std::max(translations.weight, 0.2F))) {
       return translations.middle();

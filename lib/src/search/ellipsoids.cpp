@@ -57,8 +57,9 @@ bool Ellipsoids::prepare() {
     sums.add(linear, weight);
     add_levers(linear, weight, growth);
     const Wide residual = weight * linear.chi_square();
-    for (int k = 0; k < batch.size; ++k)
+    for (int k = 0; k < batch.size; ++k) {
       largest_squared_residual_ = std::max(largest_squared_residual_, lane(residual, k));
+    }
     squared_residual_ += total(residual);
     squared_allowance_ += total(weight) * square(tolerance_);
     const Bend bend(batch, linear, tolerance_);
@@ -217,11 +218,12 @@ bool Ellipsoids::in_conflict(Index outsider, std::uint32_t group, const Region& 
     // Soon a few pairs hold nearly all the weight, and the proof can do without the rest.
     std::size_t kept = 0;
     const Real least = group_.size() > 16 ? Real(0.002) * allowed : 0;
+    const std::size_t thinning = 1 + group_.size() / 32;
     for (std::size_t k = 0; k < group_.size(); ++k) {
       group_[kept] = group_[k];
       const Real weight = weights_[k];
       weights_[kept] = weight / allowed;
-      kept += weight >= least / static_cast<Real>(1 + group_.size() / 32) ? 1 : 0;
+      kept += weight >= least / static_cast<Real>(thinning) ? 1 : 0;
     }
     group_.resize(kept);
   }

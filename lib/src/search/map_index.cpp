@@ -43,7 +43,7 @@ void MapIndex::build(Span<const Feature> given, const Vector3& centre, Arena& ar
 }
 
 /// Into the order of a k-d tree whose parts are powers of two, so that they line up with the blocks and the nodes.
-void MapIndex::sort(Span<const Feature> given, Arena scratch) {
+void MapIndex::sort(Span<const Feature> given, Arena scratch) const {
   struct Key {
     std::array<float, 3> at;
     Index id;

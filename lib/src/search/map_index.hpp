@@ -117,7 +117,7 @@ class MapIndex {
     return ~apart & first_lanes(level == 0 ? blocks.size() : levels_[level - 1].size(), node);
   }
 
-  void sort(Span<const Feature> given, Arena scratch);
+  void sort(Span<const Feature> given, Arena scratch) const;
   void enclose(Index slot, const Box& box);
 
   std::array<Span<Node>, kMostLevels> levels_;  // The children of the first are the blocks.

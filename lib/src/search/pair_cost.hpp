@@ -15,7 +15,7 @@ LmResult minimize(const Pose& start, const LmOptions& options, Meter& meter, Wor
     add(pose, equations);
     return true;
   };
-  struct Cost final : PoseCost {
+  struct Cost final : PoseCost {  // NOLINT(cppcoreguidelines-virtual-class-destructor): it is final
     explicit Cost(const decltype(metered)& f) : function(f) {}
     bool linearize(const Pose& pose, NormalEquations& equations) override { return function(pose, equations); }
     const decltype(metered)& function;

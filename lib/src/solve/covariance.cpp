@@ -43,8 +43,8 @@ Matrix6 shared_host_covariance(const Scene& scene, const Mode& mode) {
 }  // namespace
 
 Real variance_factor(const Scene& scene, const Mode& mode) {
-  const auto surplus =
-      static_cast<Real>(mode.survey.rows() / (scene.planar ? 2 : 1) - pose_freedoms(scene.planar).total());
+  const int rows = mode.survey.rows() / (scene.planar ? 2 : 1);
+  const auto surplus = static_cast<Real>(rows - pose_freedoms(scene.planar).total());
   return surplus > 0 && mode.misfit > surplus + 3 * std::sqrt(2 * surplus) + 3 ? mode.misfit / surplus : 1;
 }
 

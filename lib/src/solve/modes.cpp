@@ -46,8 +46,9 @@ void Modes::challenge(const Pose& pose, Meter& meter) {
 
 void Modes::annex(Index outsider, Meter& meter) {
   Mode& fresh = *order_[kKept];
-  if (!best().determined || contains(best().inliers, outsider) || !polisher_.fit_with(best(), outsider, fresh, meter))
+  if (!best().determined || contains(best().inliers, outsider) || !polisher_.fit_with(best(), outsider, fresh, meter)) {
     return;
+  }
   // One pair may be there by chance, so it may not pull the pose further than noise does.
   constexpr Real kLargestPull = 12;
   const Vector6 step = step_between(best().pose, fresh.pose);

@@ -6,7 +6,7 @@
 namespace graff::detail {
 
 /// The best few distinct poses found so far, best first.
-class Modes final : public Incumbent {
+class Modes final : public Incumbent {  // NOLINT(cppcoreguidelines-virtual-class-destructor): it is final
  public:
   /// `fallback` is the best until there is a better. `scratch` has an index for each pair.
   Modes(const Scene& scene, const Pose& fallback, Span<Index> scratch, Arena& arena);

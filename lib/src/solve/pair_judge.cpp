@@ -33,8 +33,9 @@ bool PairJudge::is_rival(const Mode& other) {
   // A rival whose cost is higher by less than this is more than a 3,000th as likely.
   constexpr Real kDecisiveCost = 16;
   const Real lost = static_cast<Real>(best_.count) - static_cast<Real>(other.count);
-  if (other.misfit + square(kTolerance) * lost - best_.misfit < kDecisiveCost * variance_factor(scene_, best_))
+  if (other.misfit + square(kTolerance) * lost - best_.misfit < kDecisiveCost * variance_factor(scene_, best_)) {
     return true;
+  }
 
   // The pairs that both agree with decide nothing.
   charge(work::kMisfit * support().size());

@@ -135,8 +135,9 @@ void rotations_about_axis(const Bearing& axis, const Bearing& other, List<Matrix
     for (const Real sign : {Real(1), Real(-1)}) {
       if (perpendicular) {
         const Angle<Real> turn = h.zero(sign);
-        if (std::abs(h.w) <= size + tolerance)
+        if (std::abs(h.w) <= size + tolerance) {
           rotations.push_back(rotation_about(target, axis.source, {turn.c, turn.s}));
+        }
       } else if ((sign > 0 || other.relation == Relation::kParallel) &&
                  2 * (1 - sign * h.w - size) <= square(tolerance) + 8 * kEpsilon) {
         rotations.push_back(rotation_about(target, axis.source, Vector2(h.p, h.q) * (sign / size)));
@@ -195,8 +196,9 @@ void rotations_from_perpendiculars(const std::array<const Bearing*, 3>& bearings
     for (int k = 0; k < std::min(count - first, kWidth<Wide>); ++k) {
       if (!(lane(last_step, k) < Real(2e-3))) continue;
       Matrix3 rotation;
-      for (int j = 0; j < 3; ++j)
+      for (int j = 0; j < 3; ++j) {
         rotation.col(j) = Vector3(lane(columns[j].x, k), lane(columns[j].y, k), lane(columns[j].z, k));
+      }
       rotations.push_back(rotation);
     }
   }

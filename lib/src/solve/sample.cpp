@@ -11,8 +11,9 @@ std::optional<Bearing> bearing_between(const FlatPair& a, const FlatPair& b) {
   const auto thin = [](const FlatPair& pair) { return pair.target.dim == pair.source.dim && pair.target.dim < 2; };
   if (!thin(a) || !thin(b)) return std::nullopt;
   const FlatPair& line = a.target.dim > 0 ? a : b;
-  if (a.target.dim + b.target.dim == 2 && square(a.target.axis().dot(b.target.axis())) < Real(0.99))
+  if (a.target.dim + b.target.dim == 2 && square(a.target.axis().dot(b.target.axis())) < Real(0.99)) {
     return std::nullopt;
+  }
   Vector3 target = b.target.centre - a.target.centre;
   Vector3 source = b.source.centre - a.source.centre;
   const Real variance = a.target.centre_variance + a.source.centre_variance + b.target.centre_variance +
@@ -139,7 +140,7 @@ bool Sample::closed_form(List<Matrix3>& rotations) const {
     // Parallel lines leave the turn about them to their positions.
     const auto like_first = [&](int k) { return square(bearings[0].source.dot(bearings[k].source)) > Real(0.9999); };
     if (like_first(1) && like_first(2)) return false;
-    rotations_from_perpendiculars({&bearings[0], &bearings[1], &bearings[2]}, rotations);
+    rotations_from_perpendiculars({bearings.data(), &bearings[1], &bearings[2]}, rotations);
     return true;
   }
   // Gravity comes last, since it is usually the least exact.

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::uint32_t kLeastChunk = 32;
 constexpr std::uint32_t kLargestRound = 2048;
+/// Making sure that an early pose is beyond chance costs about as much as this many samples.
+constexpr Real kWorthSkipping = 32;
 
 /// How much has been tried.
 struct Coverage {
@@ -160,16 +162,16 @@ class Seeder {
     Coverage coverage;
     for (Real hits = 0; size > 0;) {
       const Mode& best = modes_.best();
-      if (eager && best.unit_count >= clear_count) {
-        clear_count = best.unit_count + 1;
-        if (withstands_its_inliers() && convinces(scene_, modes_.best(), scratch, meter_)) break;
-        continue;
-      }
       const std::uint32_t sought = std::min(size, std::max(best.unit_count, scene_.least_significant));
       hits = coverage.hits(static_cast<Real>(sought), static_cast<Real>(size));
       if (hits >= kSureHits) break;
       if (meter_.stopped()) return hits >= kFairHits;
       const Real remaining = std::min(static_cast<Real>(drawn_) * (kSureHits / (hits + Real(1e-6)) - 1), Real(1e6));
+      if (eager && best.unit_count >= clear_count && remaining > kWorthSkipping) {
+        clear_count = best.unit_count + 1;
+        if (withstands_its_inliers() && convinces(scene_, modes_.best(), scratch, meter_)) break;
+        continue;
+      }
       const std::uint32_t count = std::min(drawn_ / 2, static_cast<std::uint32_t>(remaining) + 1);
       coverage += run_round({pool_, {}, floor()}, std::clamp<std::uint32_t>(count, 2, kLargestRound));
     }

@@ -29,8 +29,9 @@ struct Shortlist {
       const bool alike = entry.count > 0 && chord_between(entry.pose.rotation, pose.rotation) < reach &&
                          (entry.pose.translation - pose.translation).norm() < reach;
       if (candidate.count > 0 &&
-          (entry.count == 0 || std::pair(candidate.likely, candidate.count) > std::pair(entry.likely, entry.count)))
+          (entry.count == 0 || std::pair(candidate.likely, candidate.count) > std::pair(entry.likely, entry.count))) {
         std::swap(candidate, entry);
+      }
       if (alike) return;
     }
   }

@@ -42,13 +42,15 @@ Real Survey::accumulate(const Selection& pairs, const Pose& pose, Real sign) {
     // A tilt of the host turns each normal towards an axis, and so adds that axis's derivative to the Jacobian.
     const auto normals = static_cast<Real>(linear.normals);
     Wide loudness{};
-    for (int k = 0; k < linear.levers(); ++k)
+    for (int k = 0; k < linear.levers(); ++k) {
       loudness += normals * linear.lever_jacobian[k].dot(linear.lever_jacobian[k]);
+    }
     fourth_roots += total(live * root(root(loudness)));
     const Wide weight = loudness > loudest_ ? loudest_ / loudness : splat<Wide>(1);
     add_levers(linear, live * weight * (normals * margin_), doubtful);
-    for (int k = 0; k < linear.rows() && total(1 - weight) > 0; ++k)
+    for (int k = 0; k < linear.rows() && total(1 - weight) > 0; ++k) {
       doubtful.add(linear.jacobian[k], live * (1 - weight));
+    }
   });
   information_ += sums.information.total();
   gradient_ += sums.gradient.total();

@@ -63,7 +63,7 @@ FreeMotions Judge::free_motions() {
     if (!bring_keystone_to(removed, survey)) break;
     survey.remove({scene_.flats.data(), {&support_[removed++], 1}}, best_.pose);
     if (survey.determined()) continue;
-    const FreeMotions free = survey.free_motions();
+    FreeMotions free = survey.free_motions();
     const int turns = free.steps.bottomRows<3>().isZero() ? 0 : 1;
     if (explains({support_.data(), removed}, outsiders() + removed - 1, {turns, free.count - turns})) return free;
     break;

@@ -32,8 +32,9 @@ Outcome search_whole_pose(const Scene& scene, Proof proof, Modes& modes, Arena a
     const Work effort = std::clamp(Work{150'000}, 3 * meter.used() / 2, 3 * meter.used());
     // With nothing found there is nothing to certify, but the cells may find what the samples missed.
     meter.limit_effort(found && modes.best().determined ? effort : meter.used() / 2);
-    if (found && meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, modes.best(), arena))
+    if (found && meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, modes.best(), arena)) {
       meter.limit_effort(0);
+    }
     goal.floor = found ? 0 : scene.least_significant - 1;
     goal.most_excess = 2;
   }

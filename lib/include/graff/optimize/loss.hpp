@@ -34,8 +34,8 @@ inline LossValue apply_loss(Loss loss, Real squared_norm, Real squared_scale) {
       const Real sum = 1 + ratio;  // The correction for its rounding is Kahan's.
       return {squared_scale * (sum > 1 ? std::log(sum) * (ratio / (sum - 1)) : ratio), 1 / sum};
     }
-    case Loss::kMixture: {  // The chance of being an inlier falls as 1 / (1 + exp((norm^2 - scale^2) / 2)): its
-                            // tangent.
+    case Loss::kMixture: {
+      // The weight is the tangent to the chance of being an inlier, 1 / (1 + exp((norm^2 - scale^2) / 2)).
       const Real half_width = std::min(squared_scale, Real(4));
       const Real held = std::min(squared_norm, squared_scale + half_width);
       const Real past = std::max(held - (squared_scale - half_width), Real(0));

@@ -23,8 +23,9 @@ Real try_base(const Query& query, const Base& base, Real share, Modes& modes, Sp
   const int count = std::clamp(static_cast<int>(blocks / 8), 1, kMostChunks);
   const int done = meter.run_round(count, query.scene.threads, [&](int index, int, Meter& own) {
     Findings findings;
-    for (auto block = static_cast<Index>(index); block < blocks && !own.stopped(); block += count)
+    for (auto block = static_cast<Index>(index); block < blocks && !own.stopped(); block += count) {
       sweep.search(block, findings, own);
+    }
     chunks[index] = findings;
   });
   Findings merged;

@@ -49,8 +49,9 @@ Evidence::Evidence(Query& query, const Modes& modes, Arena arena, Meter& meter) 
   const Masks set = arena.take<Mask>(query.scene.blocks());
   query.pay_from(meter);
   const Span<Mode* const> all = modes.all();
-  for (std::size_t k = all.size(); k-- > 0 && all.size() > 1;)
+  for (std::size_t k = all.size(); k-- > 0 && all.size() > 1;) {
     loose_counts[k] = query.match(all[k]->pose, 0, 2 * kTolerance, set);
+  }
   query.match(modes.best().pose, 0, kTolerance, set);
   match_rate = misplaced_match_rate(query, modes.best(), meter);
   complete = !meter.stopped();

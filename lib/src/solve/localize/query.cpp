@@ -68,10 +68,12 @@ std::uint32_t Query::match(const Pose& pose, Real error, Real tolerance, Masks s
 }
 
 Fault check_query(const Map& map, Span<const Feature> view, bool planar, const WorkspaceView& workspace, Meter& meter) {
-  if (map.status != Status::kOk || map.index == nullptr)
+  if (map.status != Status::kOk || map.index == nullptr) {
     return {map.status != Status::kOk ? map.status : Status::kTooFewPairs, map.bad_index};
-  if (planar && map.index->first_not_planar != MapIndex::kAllPlanar)
+  }
+  if (planar && map.index->first_not_planar != MapIndex::kAllPlanar) {
     return {Status::kWrongKind, map.index->first_not_planar};
+  }
   Fault fault = check_capacity(view.size(), workspace);
   if (view.empty()) fault.status = Status::kTooFewPairs;
   if (fault.status == Status::kOk && meter.spend(work::kMisfit * view.size())) fault = check_flats(view, planar);

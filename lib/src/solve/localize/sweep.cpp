@@ -69,8 +69,9 @@ unsigned Sweep::candidates(int member, Index block, const Slots& earlier) const 
     }
     // A match that is far less exact than the base expects would pass every tie, and give a useless pose.
     failed |= WidestLanes::greater(shapes.tilt, WidestLanes::all(static_cast<float>(3 * base_.turn)));
-    for (int j = 0; j < member && failed != (1U << kLanes) - 1; ++j)
+    for (int j = 0; j < member && failed != (1U << kLanes) - 1; ++j) {
       failed |= ties_[j + member - 1].broken(shapes, shape_at(earlier[j]));
+    }
     return failed;
   });
 }
@@ -91,8 +92,9 @@ void Sweep::try_match(const Slots& slots, Findings& findings, Meter& meter) cons
   const auto all_pairs = [&](auto test) { return std::all_of(pairs.begin(), pairs.end(), test); };
   for (const Pose& pose : poses) {
     if (!all_pairs([&](const FlatPair& pair) { return well_overlapped(pair, pose); }) ||
-        !scene.may_allow(pose, base_.turn / 2))
+        !scene.may_allow(pose, base_.turn / 2)) {
       continue;
+    }
     ++findings.poses;
     const auto leads_to = [&](const Mode* mode) {
       return chord_between(pose.rotation, mode->pose.rotation) < std::min(4 * base_.turn, Real(0.5)) &&
