@@ -27,7 +27,14 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 endif()
 
-# Directory-scoped, so a parent project's flags stay as they are.
+# All that follows is directory-scoped, so a parent project's settings stay as they are.
+
+# Each target is compiled as one unit, since every further unit pays again for Eigen.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${GRAFF_WERROR}>:-Werror>)
 if(GRAFF_CPU)
   add_compile_options(-mcpu=${GRAFF_CPU})

@@ -56,6 +56,7 @@ graff_add_test(parts SOURCES ${sources} LIBRARIES graff_detail)
 file(GLOB sources CONFIGURE_DEPENDS c/*.cpp port/*.cpp search/*.cpp simulate/*.cpp solve/*.cpp timing/*.cpp)
 graff_add_test(solvers SOURCES ${sources} support/allocations.cpp
                LIBRARIES graff_detail graff_replay graff_board Threads::Threads)
+target_compile_options(test_solvers PRIVATE -fno-sanitize=vptr)  # It needs RTTI, which the core's classes lack.
 
 if(NOT CMAKE_CROSSCOMPILING)
   add_subdirectory(odometry)

@@ -62,6 +62,17 @@ TEST_CASE("In PnL the misfit is to first order the squared pixel distance of the
   }
 }
 
+TEST_CASE("A line that is seen nearly end-on does not fit an image segment of another slant") {
+  // The segment points at the principal point, and the line's image is at right angles to it.
+  const detail::Flat sight = detail::sight_plane({800, 800, 0, 0}, {Vector2(200, 0), Vector2(230, 0)}, 1);
+  const detail::Flat line = detail::flat_of(Feature::line({0, 1, -1}, {0, 1, 1}), {}, 0);
+  for (const Real distance : {10, 100, 1000, 10'000, 100'000}) {
+    CAPTURE(distance);
+    const Pose pose{Matrix3::Identity(), Vector3(Real(0.01), 0, distance)};
+    CHECK(detail::squared_misfit({sight, line}, pose) > kTolerance * kTolerance);
+  }
+}
+
 TEST_CASE("At the true pose the misfit has one degree of freedom for each constraint") {
   for (const char* name : {"mixed-0", "planar-mixed-50", "pnl-0"}) {
     CAPTURE(name);
@@ -103,7 +114,9 @@ TEST_CASE("The information is the misfit's curvature at an exact fit") {
     const double expected = reference::curvature(pose, step.cast<double>(), [&](const reference::Motion& at) {
       return reference::squared_misfit(problem, i, at);
     });
-    CHECK(2 * step.dot(equations.information * step) == Approx(expected).epsilon(2e-3));
+    // A step that the pair hardly feels is a small difference of large terms.
+    const double rounding = std::numeric_limits<Real>::epsilon() * equations.information.norm() * step.squaredNorm();
+    CHECK(2 * step.dot(equations.information * step) == Approx(expected).epsilon(2e-3).margin(rounding));
     const detail::FlatPair pair = flats_of(problem, i);
     const auto batch = detail::alone<detail::Wide>(pair);
     detail::LinearSums sums;

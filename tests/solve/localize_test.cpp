@@ -190,11 +190,11 @@ TEST_CASE("The rotation search without matches is never beaten by brute force") 
     for (int k = 0; k < 3; ++k) places.add_to_view(places.any(Kind::kLine, 2));
     const auto count = [&](const Matrix3& rotation, double tolerance) {
       const auto axis = [](const Feature& line) -> Vector3 { return (line.points[1] - line.points[0]).normalized(); };
-      return std::count_if(places.view.begin(), places.view.end(), [&](const Feature& seen) {
+      return static_cast<std::uint32_t>(std::count_if(places.view.begin(), places.view.end(), [&](const Feature& seen) {
         return std::any_of(places.map.begin(), places.map.end(), [&](const Feature& line) {
           return std::asin(axis(line).cross(rotation * axis(seen)).norm()) <= tolerance;
         });
-      });
+      }));
     };
     auto most = count(places.map_from_view.rotation, 0.08);
     for (int k = 0; k < 300; ++k) most = std::max(most, count(places.random.rotation(), 0.08));

@@ -135,7 +135,9 @@ struct Placed {
       // Part of the segment must be in front of the camera, and so must the point of its line that the image shows.
       const T depth_sign = (local[1][0] * local[0][1] - local[1][1] * local[0][0]) * local[0][1];
       const T farthest = g[0].z + source_extent * larger(g[1].z, -g[1].z);
-      return smaller(depth_sign, farthest) > 0 ? result : unseen;
+      // Nor may the line be seen end-on to within rounding, which would excuse any slant of its image.
+      const T sideways = 1 - 16 * kEpsilon * covariance(1, 1) * square(factor[1][1]);
+      return smaller(smaller(depth_sign, farthest), sideways) > 0 ? result : unseen;
     }
     return result;
   }
