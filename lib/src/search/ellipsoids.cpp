@@ -3,23 +3,7 @@
 namespace graff::detail {
 namespace {
 
-constexpr Real kLargestAngle = Real(0.5);
-constexpr Real kChordPerSine = Real(1.036);  // Up to that angle
-constexpr Real kSafety = Real(1.01);         // For rounding in the factorisations.
-
-struct Bend {
-  Wide turn;
-  Wide shift;
-
-  Bend(const Batch<Wide>& batch, const Linearization& linear, Real tolerance) {
-    // R = I + [w] + [w]^2 / (1 + cos angle). A host that moves also sees the shift turned.
-    turn = (linear.swerve_gain + tolerance * linear.host_tilt * linear.turn_gain) * (kChordPerSine * kChordPerSine / 2);
-    shift =
-        batch.first().source_hosts() ? kChordPerSine * (1 + tolerance * linear.host_tilt) * linear.shift_gain : Wide{};
-  }
-
-  Wide within(const Region& region) const { return region.turn * (turn * region.turn + shift * region.shift); }
-};
+constexpr Real kSafety = Real(1.01);  // For rounding in the factorisations.
 
 }  // namespace
 
@@ -164,25 +148,13 @@ std::size_t Ellipsoids::list_standing(Span<Index> standing) const {
 /// How far each outsider's residual has to fall along its present direction, over how far it can in the region.
 Wide Ellipsoids::excess_of(const Batch<Wide>& batch, const Region& region) const {
   const Linearization linear(batch, incumbent_.pose);
-  const Wide size = root(linear.chi_square());
-  Gradient<Wide> row{};
-  for (int k = 0; k < linear.rows(); ++k) row.add(linear.jacobian[k], linear.residual[k]);
-  Wide squared_growth{};
-  for (int n = 0; n < linear.normals; ++n) {
-    for (int k = 0; k < linear.tilts; ++k) {
-      Gradient<Wide> lever{};
-      for (int j = 0; j < linear.columns; ++j) {
-        lever.add(linear.lever_jacobian[k * linear.columns + j], linear.residual[n * linear.columns + j]);
-      }
-      squared_growth += whitened_squares(&lever, 1, whitener_);
-    }
-  }
-  const Wide reach = region.radius * (root(whitened_squares(&row, 1, whitener_)) + tolerance_ * root(squared_growth));
-  return larger((size - tolerance_ - Bend(batch, linear, tolerance_).within(region)) * size / reach, Wide{});
+  const Cut cut(batch, linear, Vector6::Zero(), region, whitener_, tolerance_);
+  return larger((cut.value - cut.allowance) / (region.radius * root(whitened_squares(&cut.slope, 1, whitener_))),
+                Wide{});
 }
 
 /// Whether no step of the region suits both the outsider and every (lost + 1)-th inlier from `group` on. It is so if,
-/// for some weights, the least weighted sum of squares exceeds that of the allowances. Lawson's reweighting finds them.
+/// for some weights, the sum of their cuts misses the region. Lawson's reweighting finds the weights.
 bool Ellipsoids::in_conflict(Index outsider, std::uint32_t group, const Region& region) {
   group_.clear();
   group_.push_back(outsider);
@@ -191,38 +163,40 @@ bool Ellipsoids::in_conflict(Index outsider, std::uint32_t group, const Region& 
   Vector6 step = Vector6::Zero();
   for (int pass = 0; pass < 24 && meter_.spend(2 * work::kSolve + 2 * work::kLinearization * group_.size()); ++pass) {
     LinearSums sums;
+    Gradient<Wide> slopes{};
     Real surplus = 0;
-    Real allowed = 0;
+    Real sum = 0;
     Real broken = 0;
     for_each_batch({problem_.pairs.data(), group_}, [&](const Batch<Wide>& batch) {
-      const Linearization linear(batch, incumbent_.pose);
-      const Wide growth = root(whitened_squares(linear.lever_jacobian.data(), linear.levers(), whitener_));
-      const Wide allowance =
-          square(tolerance_ * (1 + region.radius * growth) + Bend(batch, linear, tolerance_).within(region));
-      Wide moved{};
-      for (int k = 0; k < linear.rows(); ++k) moved += square(linear.residual[k] + linear.jacobian[k].dot(step));
-      const Wide ratio = moved / allowance;
-      const Wide share = batch.live() * batch.load(weights_.data()) * (smaller(ratio, splat<Wide>(4)) + Real(0.02));
-      batch.store(share, weights_.data());
-      sums.add(linear, share / allowance);
-      surplus += total(share / allowance * linear.chi_square());
-      allowed += total(share);
+      Linearization linear(batch, incumbent_.pose);
+      const Cut cut(batch, linear, step, region, whitener_, tolerance_);
+      const Wide size = larger(cut.value + cut.slope.dot(step), Wide{});
+      // The step is these weights' least squares, so the slopes nearly cancel.
+      Wide weight = batch.live() * batch.load(weights_.data());
+      surplus += total(weight * size * (cut.value - kSafety * cut.allowance));
+      slopes.add(cut.slope, weight * size);
+
+      const Wide ratio = square(size / cut.allowance);
+      weight *= smaller(ratio, splat<Wide>(4)) + Real(0.02);
+      batch.store(weight, weights_.data());
+      for (int k = 0; k < linear.rows(); ++k) linear.jacobian[k].add(cut.growth, -cut.direction[k]);
+      sums.add(linear, weight);
+      sum += total(weight);
       broken += total(ratio < 1 ? Wide{} : splat<Wide>(1));
     });
+    if (surplus > kSafety * region.radius * whitener_.lazyProduct(slopes.total()).norm()) return true;
     const Cholesky<6> factor(sums.information.total());
     if (broken == 0 || !factor.ok()) return false;
-    const Vector6 gradient = sums.gradient.total();
-    step = -factor.solve(gradient);
-    if (surplus + kSafety * gradient.dot(step) > allowed * (1 + 64 * kEpsilon)) return true;
+    step = -factor.solve(sums.gradient.total());
 
     // Soon a few pairs hold nearly all the weight, and the proof can do without the rest.
     std::size_t kept = 0;
-    const Real least = group_.size() > 16 ? Real(0.002) * allowed : 0;
+    const Real least = group_.size() > 16 ? Real(0.002) * sum : 0;
     const std::size_t thinning = 1 + group_.size() / 32;
     for (std::size_t k = 0; k < group_.size(); ++k) {
       group_[kept] = group_[k];
       const Real weight = weights_[k];
-      weights_[kept] = weight / allowed;
+      weights_[kept] = weight / sum;
       kept += weight >= least / static_cast<Real>(thinning) ? 1 : 0;
     }
     group_.resize(kept);

@@ -1,25 +1,15 @@
 #pragma once
 
-// Take a step x = (v, w) from the incumbent, with |w| the sine of its angle. A pair with the linearization (r, J, K)
-// can be an inlier only if
-//   |r + J x| <= tolerance (1 + |K x|) + |w| (turn_bend |w| + shift_bend |v|),
-// where K x bounds the growth of its covariance and the last term all that is of second order. Squared and summed with
-// any positive weights, these bound |x| in the metric of H = sum weight J^T J.
+// The conditions of search/cut.hpp, squared and summed with any positive weights, bound |x| in the metric of
+// H = sum weight J^T J.
 
-#include "cost/linearization.hpp"
 #include "geometry/linear.hpp"
+#include "search/cut.hpp"
 #include "search/kernel.hpp"
 #include "search/meter.hpp"
 #include "search/problem.hpp"
 
 namespace graff::detail {
-
-/// Steps with sqrt(x^T H x) <= radius; which implies the other two limits.
-struct Region {
-  Real radius;
-  Real shift;
-  Real turn;
-};
 
 /// Where the poses lie that keep most of the incumbent's inliers, and which other pairs can agree with them.
 class Ellipsoids {

@@ -10,7 +10,11 @@ bool distinct(const Mode& a, const Mode& b) {
   const Vector6 step = step_between(a.pose, b.pose);
   const Real limit = square(kTolerance) * (6 + static_cast<Real>(a.count) / 4);
   // Information describes a small step only.
-  return step.tail<3>().norm() > Real(0.5) || step.dot(a.information.lazyProduct(step)) > limit;
+  if (step.tail<3>().norm() > Real(0.5)) return true;
+  // Where they rest on much the same pairs, one's information may come from a wrong pair that the other lacks.
+  const bool akin = b.determined && 4 * count_without(a.inliers, b.inliers) <= a.count;
+  return step.dot(a.information.lazyProduct(step)) > limit &&
+         (!akin || step.dot(b.information.lazyProduct(step)) > limit);
 }
 
 }  // namespace
@@ -28,12 +32,19 @@ Modes::Modes(const Scene& scene, const Pose& fallback, Span<Index> scratch, Aren
 void Modes::challenge(const Pose& pose, Meter& meter) {
   Mode& fresh = *order_[kKept];
   if (!meter.spend(4 * work::kSolve) || !polisher_.polish(pose, best().count / 2, fresh, meter)) return;
-  if (!allowed(fresh)) return;
+  if (allowed(fresh)) admit();
+}
+
+void Modes::drop(std::size_t place) {
+  for (++place; place < size_; ++place) std::swap(order_[place - 1], order_[place]);
+  --size_;
+}
+
+void Modes::admit() {
+  const Mode& fresh = *order_[kKept];
   for (std::size_t k = size_; k-- > 0;) {
     if (better(fresh, *order_[k])) {
-      if (distinct(fresh, *order_[k])) continue;
-      for (std::size_t j = k + 1; j < size_; ++j) std::swap(order_[j - 1], order_[j]);
-      --size_;
+      if (!distinct(fresh, *order_[k])) drop(k);
     } else if (!distinct(*order_[k], fresh)) {
       return;
     }
@@ -44,15 +55,27 @@ void Modes::challenge(const Pose& pose, Meter& meter) {
   size_ = std::min(size_ + 1, kKept);
 }
 
+void Modes::shake(Meter& meter) {
+  const auto cost = [](const Mode& mode) { return mode.misfit - square(kTolerance) * static_cast<Real>(mode.count); };
+  for (int round = 0; round < 3 && best().determined && best().count < scene_.pairs.size(); ++round) {
+    Mode& fresh = *order_[kKept];
+    if (!polisher_.release(best(), fresh, meter) || !fresh.determined || !(cost(fresh) < cost(best())) ||
+        !allowed(fresh))
+      return;
+    drop(0);
+    admit();
+  }
+}
+
 void Modes::annex(Index outsider, Meter& meter) {
   Mode& fresh = *order_[kKept];
   if (!best().determined || contains(best().inliers, outsider) || !polisher_.fit_with(best(), outsider, fresh, meter)) {
     return;
   }
-  // One pair may be there by chance, so it may not pull the pose further than noise does.
-  constexpr Real kLargestPull = 12;
+  // One pair may be there by chance, so it may not pull the pose by more than the tolerance.
   const Vector6 step = step_between(best().pose, fresh.pose);
-  if (fresh.count > best().count && step.dot(best().information.lazyProduct(step)) < kLargestPull && allowed(fresh)) {
+  if (fresh.count > best().count && step.dot(best().information.lazyProduct(step)) < square(kTolerance) &&
+      allowed(fresh)) {
     std::swap(order_[0], order_[kKept]);
   }
 }

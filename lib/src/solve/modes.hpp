@@ -19,6 +19,9 @@ class Modes final : public Incumbent {  // NOLINT(cppcoreguidelines-virtual-clas
 
   void annex(Index outsider, Meter& meter) override;
 
+  /// One wrong pair on a long lever can hold a pose away from the most likely one. This tries the best without it.
+  void shake(Meter& meter);
+
   /// Makes this pose the best, as it is, and forgets those within `reach` of it, in radians and radii. The caller pays,
   /// with adoption_price().
   void adopt(const Pose& pose, LmStop stop, Real reach = std::numeric_limits<Real>::infinity());
@@ -31,6 +34,9 @@ class Modes final : public Incumbent {  // NOLINT(cppcoreguidelines-virtual-clas
 
  private:
   bool allowed(const Mode& mode) const;
+  /// Takes in the spare mode, unless a better one is the same.
+  void admit();
+  void drop(std::size_t place);
 
   const Scene& scene_;
   Polisher polisher_;

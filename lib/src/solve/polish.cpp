@@ -64,16 +64,38 @@ bool Polisher::polish(const Pose& start, std::uint32_t least, Mode& mode, Meter&
 }
 
 bool Polisher::fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter) {
-  if (!meter.spend(assessment_price(scene_.pairs.size()))) return false;
+  if (!meter.spend(6 * work::kSolve + assessment_price(scene_.pairs.size()))) return false;
   list_fitted(start.inliers);
   chosen_.push_back(outsider);
   const LmResult found = minimize_misfits(chosen(), start.pose, converging(chosen_.size()), meter, Loss::kSquared, 0);
   // The outsider may be there by chance, so the pose goes only so far along the way to their fit as lets it in.
   const auto misfit_at = [&](const Pose& pose) { return std::sqrt(squared_misfit(scene_.pairs[outsider], pose)); };
   const Real before = misfit_at(start.pose);
-  const Real share = (before - Real(0.96) * kTolerance) / std::max(before - misfit_at(found.pose), Real(0.1));
-  assess(retract(start.pose, share * step_between(start.pose, found.pose)), mode);
+  Pose pose = found.pose;
+  for (int pass = 0; pass < 3; ++pass) {  // The secant method
+    const Real share = (before - Real(0.99) * kTolerance) / std::max(before - misfit_at(pose), Real(0.01));
+    pose = retract(start.pose, share * step_between(start.pose, pose));
+  }
+  assess(pose, mode);
   mode.stop = found.stop;
+  return !meter.stopped();
+}
+
+bool Polisher::release(const Mode& start, Mode& mode, Meter& meter) {
+  if (!meter.spend(4 * work::kSolve + work::kLinearization * start.count)) return false;
+  list_fitted(start.inliers);
+  const std::optional<std::size_t> place = start.survey.keystone(chosen(), start.pose, Real(0.6));
+  if (!place) return false;
+  const Index keystone = chosen_[*place];
+  chosen_[*place] = chosen_[chosen_.size() - 1];
+  chosen_.resize(chosen_.size() - 1);
+  const Pose pose = minimize_misfits(chosen(), start.pose, {3, Real(0.05)}, meter, Loss::kSquared, 0).pose;
+  if (squared_misfit(scene_.pairs[keystone], pose) <= square(kTolerance + 1)) return false;
+  if (!meter.spend(assessment_price(scene_.pairs.size()))) return false;
+  Pose settled = pose;
+  mode.stop = settle(settled, Matrix6::Zero(), 0, meter);
+  assess(settled, mode);
+  mode.most_likely = true;
   return !meter.stopped();
 }
 

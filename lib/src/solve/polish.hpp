@@ -33,6 +33,9 @@ class Polisher {
   /// The pose nearest to a mode's at which one more pair agrees. False if the meter has no room.
   bool fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter);
 
+  /// Polishes a mode again without the inlier that steers it the most. False if none does, or if it comes back.
+  bool release(const Mode& start, Mode& mode, Meter& meter);
+
   /// Describes a pose without moving it. The caller pays, with assessment_price().
   void assess(const Pose& pose, Mode& mode);
   Work assessment_price(std::size_t inliers) const;

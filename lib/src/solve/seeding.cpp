@@ -268,6 +268,7 @@ bool seed_modes(const Scene& scene, Modes& modes, bool eager, Arena arena, Meter
   Seeder seeder(scene, modes, arena, meter);
   const bool thorough = seeder.search(eager, arena);
   seeder.complete();
+  modes.shake(meter);
   return thorough;
 }
 

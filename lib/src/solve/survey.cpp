@@ -84,6 +84,24 @@ bool Survey::determined() const {
   return Cholesky<6>(measured - floor).ok();
 }
 
+std::optional<std::size_t> Survey::keystone(const Selection& pairs, const Pose& pose, Real least) const {
+  Matrix6 information = information_;
+  if (planar_) information.diagonal().segment<3>(2).array() += 1000 * information.trace();
+  const Cholesky<6> factor(information);
+  if (!factor.ok()) return std::nullopt;
+  const Matrix6 whitener = factor.whitener();
+  std::optional<std::size_t> place;
+  for_each_batch(pairs, [&](const Batch<Wide>& batch) {
+    const Wide shares = Linearization(batch, pose).leverage(whitener);
+    for (int k = 0; k < batch.size; ++k) {
+      if (!(lane(shares, k) > least)) continue;
+      least = lane(shares, k);
+      place = batch.places[k];
+    }
+  });
+  return place;
+}
+
 FreeMotions Survey::free_motions() const {
   const auto [measured, floor] = measured_and_floor();
   FreeMotions free;

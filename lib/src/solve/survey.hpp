@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "cost/residual.hpp"
 
 namespace graff::detail {
@@ -25,6 +27,10 @@ class Survey {
 
   bool determined() const;
   FreeMotions free_motions() const;
+
+  /// Of some of the surveyed pairs, the place of the one that holds the largest share of any motion, if that is above
+  /// `least`.
+  std::optional<std::size_t> keystone(const Selection& pairs, const Pose& pose, Real least) const;
 
  private:
   /// Returns what is typical of the trace of a pair's information from noise.

@@ -1,6 +1,5 @@
 #include "solve/verdict.hpp"
 
-#include "cost/linearization.hpp"
 #include "solve/chance.hpp"
 #include "solve/covariance.hpp"
 
@@ -74,24 +73,11 @@ FreeMotions Judge::free_motions() {
 /// Finds the unit from `place` on that holds the largest share of some motion, if that share is large.
 bool Judge::bring_keystone_to(std::size_t place, const Survey& survey) {
   work_ += 4 * work::kSolve + work::kLinearization * support_.size();
-  Matrix6 information = survey.information();
-  if (scene_.planar) information.diagonal().segment<3>(2).array() += 1000 * information.trace();
-  const Cholesky<6> factor(information);
-  if (!factor.ok()) return false;
-  const Matrix6 whitener = factor.whitener();
-  Real most = Real(0.8) / kMostKeystones;
   Index* const rest = &support_[place];
-  Index* keystone = nullptr;
-  for_each_batch({scene_.flats.data(), {rest, support_.size() - place}}, [&](const Batch<Wide>& batch) {
-    const Wide shares = Linearization(batch, best_.pose).leverage(whitener);
-    for (int k = 0; k < batch.size; ++k) {
-      if (!(lane(shares, k) > most)) continue;
-      most = lane(shares, k);
-      keystone = rest + batch.places[k];
-    }
-  });
-  if (keystone != nullptr) std::swap(*rest, *keystone);
-  return keystone != nullptr;
+  const std::optional<std::size_t> keystone =
+      survey.keystone({scene_.flats.data(), {rest, support_.size() - place}}, best_.pose, Real(0.8) / kMostKeystones);
+  if (keystone) std::swap(*rest, rest[*keystone]);
+  return keystone.has_value();
 }
 
 }  // namespace graff::detail
