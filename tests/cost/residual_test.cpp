@@ -65,7 +65,7 @@ TEST_CASE("In PnL the misfit is to first order the squared pixel distance of the
 TEST_CASE("A line that is seen nearly end-on does not fit an image segment of another slant") {
   // The segment points at the principal point, and the line's image is at right angles to it.
   const detail::Flat sight = detail::sight_plane({800, 800, 0, 0}, {Vector2(200, 0), Vector2(230, 0)}, 1);
-  const detail::Flat line = detail::flat_of(Feature::line({0, 1, -1}, {0, 1, 1}), {}, 0);
+  const detail::Flat line = detail::flat_of(Feature::line({0, 1, Real(-0.02)}, {0, 1, Real(0.02)}), {}, kRoundoff<>);
   for (const Real distance : {10, 100, 1000, 10'000, 100'000}) {
     CAPTURE(distance);
     const Pose pose{Matrix3::Identity(), Vector3(Real(0.01), 0, distance)};

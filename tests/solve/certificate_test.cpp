@@ -14,7 +14,7 @@ constexpr std::array<const char*, 9> kCertificateScenes{"lines-0",         "line
 TEST_CASE("The upper bound covers a pose planted at the edge of what the inliers allow") {
   std::uint32_t informative = 0;
   for (const char* name : kCertificateScenes) {
-    for (std::uint32_t seed = 0; seed < trials(8); ++seed) {
+    for (std::uint32_t seed = 0; seed < trials(16); ++seed) {
       Random random(seed);
       const std::size_t lost = seed % 3;
       Scene scene = scene_named(name, 14 + random.below(30), 0);

@@ -133,10 +133,13 @@ struct Placed {
     if constexpr (HostDim == 2 && GuestDim == 1) {
       if (!is_sight) return result;
       // Part of the segment must be in front of the camera, and so must the point of its line that the image shows.
-      const T depth_sign = (local[1][0] * local[0][1] - local[1][1] * local[0][0]) * local[0][1];
+      const T moment = local[1][0] * local[0][1] - local[1][1] * local[0][0];  // Of the line, about the camera
+      const T depth_sign = moment * local[0][1];
       const T farthest = g[0].z + source_extent * larger(g[1].z, -g[1].z);
-      // Nor may the line be seen end-on to within rounding, which would excuse any slant of its image.
-      const T sideways = 1 - 16 * kEpsilon * covariance(1, 1) * square(factor[1][1]);
+      // Nor may the line be so nearly end-on that rounding, not the pixels, makes up det S. That would excuse any
+      // slant.
+      const T pixels_share = square(moment * factor[0][0] * factor[1][1]) * host_tilt[0] * host_tilt[1];
+      const T sideways = larger(pixels_share - Real(0.5), square(moment) - Real(1e-4) * g[0].dot(g[0]));
       return smaller(smaller(depth_sign, farthest), sideways) > 0 ? result : unseen;
     }
     return result;

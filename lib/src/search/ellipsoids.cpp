@@ -126,7 +126,7 @@ std::uint32_t Ellipsoids::outsiders_within(const Region& region, Span<const Mask
   constexpr std::size_t kLeastGroupSize = 6;
   const std::uint32_t groups = lost_ + 1;
   if (groups > kMostGroups || left > enough + 3 || kLeastGroupSize * groups > inliers_.size()) return left;
-  for (int failures = 0; left > enough && failures < (lost_ == 0 ? 3 : 1);) {
+  for (int failures = 0; left > enough && failures < 3;) {
     Real* farthest = std::max_element(excesses.begin(), excesses.end());
     if (!(std::exchange(*farthest, 0) > 0)) break;
     std::uint32_t group = 0;

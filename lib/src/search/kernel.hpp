@@ -66,7 +66,6 @@ Counts<N> filter_by_direction(const DirectionBlock* table, Span<const Mask> pare
     } else {
       const std::array<Triple<V>, 3> outer{source * target.x, source * target.y, source * target.z};
       const auto& r = balls.entries;
-#pragma GCC unroll 8
       for (int cell = 0; cell < N; ++cell) {
         V product{};
         for (int k = 0; k < 3; ++k) {

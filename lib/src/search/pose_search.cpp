@@ -28,13 +28,17 @@ class Pass {
   float threshold() const { return static_cast<float>(claim_.threshold); }
 
   bool branch(const Node& node, List<Node>& children) {
-    if (node.cell.depth == kTaskDepth) {
-      tasks_.push_back(node);
-      return tasks_.size() < kRound || run_tasks();
-    }
+    if (node.cell.depth == kTaskDepth) return add_task(node);
     if (claim_.problem.parallel_count == 0 && !claim_.problem.domain.restricts()) {
       // In cells this large, any line may lie in any plane.
-      for (int k = 0; k < kChildren; ++k) children.push_back({node.cell.child(k), node.bound});
+      for (int k = 0; k < kChildren; ++k) {
+        const Node child{node.cell.child(k), node.bound};
+        if (child.cell.depth < kTaskDepth) {
+          children.push_back(child);
+        } else if (!add_task(child)) {
+          return false;
+        }
+      }
       return meter_.spend(2 * work::kSplit);
     }
     const Table& table = claim_.problem.table;
@@ -74,6 +78,11 @@ class Pass {
   std::uint32_t open() const { return open_; }
 
  private:
+  bool add_task(const Node& node) {
+    tasks_.push_back(node);
+    return tasks_.size() < kRound || run_tasks();
+  }
+
   const Claim& claim_;
   Incumbent& incumbent_;
   Span<Descent> descents_;

@@ -2,7 +2,7 @@
 
 // The kernel that splits a cell. Inside a cell, of rotations or of translations, a pair can agree only in a slab,
 // |value + slope . u| <= width. Finding the slab takes the lanes across pairs; counting the slabs that touch each of
-// Side^3 subcells takes them across subcells, and costs only four operations for a register of tests.
+// Side^3 subcells takes them across subcells, and costs only three operations for a register of tests.
 
 #include "search/kernel.hpp"
 
@@ -45,14 +45,16 @@ class SlabCounter {
     const V reach = L::abs(slope.x) + L::abs(slope.y) + L::abs(slope.z);
     const std::size_t slot = block % kBlocks * kBlock + lane;
     int row = 0;
-    for (const V& field : {value, slope.x, slope.y, slope.z, V(width + reach)}) L::store(&slabs_[row++][slot], field);
+    // Scaled so that the slab touches a subcell only if the value at its centre is within 2, rounding included.
+    const V scale = 1.9999F / (width + reach);
+    for (const V& field : {value, slope.x, slope.y, slope.z}) L::store(&slabs_[row++][slot], field * scale);
     return L::greater(L::abs(value), width + reach * Side);
   }
 
   /// Calls find_slabs(block, lane), which calls put() and returns the lanes that failed, for each run with a member.
   template <class Function>
   Split split(Span<const Mask> parent, Mask* set, std::uint32_t threshold, Function find_slabs) {
-    std::array<std::array<V, kLayer>, Side> counts{};
+    std::array<std::array<V, kLayer>, Side> misses{};
     Split result{};
     for (std::size_t first = 0; first < parent.size(); first += kBlocks) {
       const std::size_t end = std::min(first + kBlocks, parent.size());
@@ -66,11 +68,11 @@ class SlabCounter {
         slots |= decltype(slots){kept} << (block - first) * kBlock;
       }
       if (end == parent.size() && result.count <= threshold) return result;
-      for (; slots != 0; slots &= slots - 1) add(port::lowest_bit(slots), counts);
+      for (; slots != 0; slots &= slots - 1) add(port::lowest_bit(slots), misses);
     }
-    const V limit = L::all(static_cast<float>(threshold));
+    const V limit = L::all(static_cast<float>(result.count - threshold));
     for (int k = 0; k < Side * kLayer; ++k) {
-      result.alive |= std::uint64_t{L::greater(counts[k / kLayer][k % kLayer], limit)} << k * Width;
+      result.alive |= std::uint64_t{L::greater(limit, misses[k / kLayer][k % kLayer])} << k * Width;
     }
     return result;
   }
@@ -87,20 +89,19 @@ class SlabCounter {
   alignas(64) static constexpr std::array<float, Side* Side> kY = centres(Side);
 
   template <class Counts>
-  void add(int slot, Counts& counts) const {
-    const V width = L::all(slabs_[4][slot]);
+  void add(int slot, Counts& misses) const {
 #pragma GCC unroll 16
     for (int k = 0; k < kLayer; ++k) {
       const V value =
           L::load(&kX[k * Width]) * slabs_[1][slot] + (L::load(&kY[k * Width]) * slabs_[2][slot] + slabs_[0][slot]);
 #pragma GCC unroll 4
       for (int z = 0; z < Side; ++z) {
-        L::count_unless_greater(L::abs(value + L::all(slabs_[3][slot]) * centre(z)), width, counts[z][k]);
+        misses[z][k] += 0.5F * L::two_if_beyond(value + L::all(slabs_[3][slot]) * centre(z));
       }
     }
   }
 
-  alignas(4 * Width) std::array<std::array<float, kBlocks * kBlock>, 5> slabs_;
+  alignas(4 * Width) std::array<std::array<float, kBlocks * kBlock>, 4> slabs_;
 };
 
 /// For unit a and b, |q|^2 a . R(q) b is a quadratic form in the quaternion, with eigenvalues 1 and -1. So it differs

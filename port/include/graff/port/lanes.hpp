@@ -27,8 +27,8 @@ struct Lanes<1> {
   static Vector sqrt(Vector x) { return std::sqrt(x); }
   /// Bit i is set where a[i] > b[i], and so is clear for NaN.
   static unsigned greater(Vector a, Vector b) { return a > b ? 1U : 0U; }
-  /// Adds 1 to the other lanes.
-  static void count_unless_greater(Vector a, Vector b, Vector& count) { count = a > b ? count : count + 1; }
+  /// 2 where |x| >= 2, and else 0. In a vector that is one bit of the exponent.
+  static Vector two_if_beyond(Vector x) { return std::fabs(x) < 2 ? 0 : 2; }
 };
 
 #ifdef __SSE2__
@@ -41,9 +41,7 @@ struct Lanes<4> {
   static Vector abs(Vector x) { return _mm_andnot_ps(all(-0.0F), x); }
   static Vector sqrt(Vector x) { return _mm_sqrt_ps(x); }
   static unsigned greater(Vector a, Vector b) { return static_cast<unsigned>(_mm_movemask_ps(_mm_cmpgt_ps(a, b))); }
-  static void count_unless_greater(Vector a, Vector b, Vector& count) {
-    count += _mm_andnot_ps(_mm_cmpgt_ps(a, b), all(1));
-  }
+  static Vector two_if_beyond(Vector x) { return _mm_and_ps(x, all(2)); }
 };
 #endif
 
@@ -76,8 +74,8 @@ struct Lanes<4> {
     return vget_lane_u32(vpadd_u32(halves, halves), 0);
 #endif
   }
-  static void count_unless_greater(Vector a, Vector b, Vector& count) {
-    count = vaddq_f32(count, vbslq_f32(vcgtq_f32(a, b), all(0), all(1)));
+  static Vector two_if_beyond(Vector x) {
+    return vreinterpretq_f32_u32(vandq_u32(vreinterpretq_u32_f32(x), vreinterpretq_u32_f32(all(2))));
   }
 };
 #endif
@@ -94,9 +92,7 @@ struct Lanes<8> {
   static unsigned greater(Vector a, Vector b) {
     return static_cast<unsigned>(_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_GT_OQ)));
   }
-  static void count_unless_greater(Vector a, Vector b, Vector& count) {
-    count += _mm256_and_ps(_mm256_cmp_ps(a, b, _CMP_NGT_UQ), all(1));
-  }
+  static Vector two_if_beyond(Vector x) { return _mm256_and_ps(x, all(2)); }
 };
 #endif
 
@@ -111,8 +107,8 @@ struct Lanes<16> {
   // The unmasked intrinsic trips -Wmaybe-uninitialized in GCC 12.
   static Vector sqrt(Vector x) { return _mm512_maskz_sqrt_ps(0xFFFF, x); }
   static unsigned greater(Vector a, Vector b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ); }
-  static void count_unless_greater(Vector a, Vector b, Vector& count) {
-    count = _mm512_mask_add_ps(count, _mm512_cmp_ps_mask(a, b, _CMP_NGT_UQ), count, all(1));
+  static Vector two_if_beyond(Vector x) {
+    return _mm512_castsi512_ps(_mm512_and_si512(_mm512_castps_si512(x), _mm512_castps_si512(all(2))));
   }
 };
 #endif
