@@ -16,9 +16,11 @@ Linearization::Linearization(const Batch<Wide>& batch, const Pose& pose) {  // N
       const auto values = placed.whitened(placed.local[k]);
       const auto derivatives = placed.whitened(placed.derivative(placed.host_axes[k] * scale));
       const int first = (tilt ? k : k - Type::kTilts) * Type::kColumns;
+      Wide* const value_rows = tilt ? &lever[first] : &residual[first];
+      Gradient<Wide>* const derivative_rows = tilt ? &lever_jacobian[first] : &jacobian[first];
       for (int j = 0; j < Type::kColumns; ++j) {
-        (tilt ? lever.data() : residual.data())[first + j] = scale * values[j];
-        (tilt ? lever_jacobian.data() : jacobian.data())[first + j] = derivatives[j];
+        value_rows[j] = scale * values[j];
+        derivative_rows[j] = derivatives[j];
       }
     }
     typename Type::Column unit{};

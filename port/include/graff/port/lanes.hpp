@@ -146,7 +146,10 @@ inline void append_selected(const float* from, unsigned mask, int filled, float*
   _mm512_store_ps(row, _mm512_mask_mov_ps(_mm512_load_ps(row), static_cast<__mmask16>(0xFFFFU << filled), turned));
   if (filled + count_bits(mask) > 16) _mm512_store_ps(next_row, turned);
 #else
-  for (; mask != 0; mask &= mask - 1, ++filled) (filled < 16 ? row : next_row)[filled % 16] = from[lowest_bit(mask)];
+  for (; mask != 0; mask &= mask - 1, ++filled) {
+    float* const to = filled < 16 ? row + filled : next_row + (filled - 16);
+    *to = from[lowest_bit(mask)];
+  }
 #endif
 }
 
