@@ -110,6 +110,17 @@ TEST_CASE("No translation in the cube costs less than the translation search's b
   }
 }
 
+TEST_CASE("Chained, the stages give the rotation that fits the inliers, not the first that counts them") {
+  for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
+    CAPTURE(seed);
+    const OwnedProblem problem("lines-50", seed);
+    Solver solver(problem);
+    solver.options.method = Method::kTwoStage;
+    // Directions good to 0.007 rad, averaged over 50 lines.
+    CHECK(step_between(solver.solve().target_from_source, problem.target_from_source).tail<3>().norm() < 0.005);
+  }
+}
+
 TEST_CASE("The stages refuse bad input") {
   const OwnedProblem problem("lines-0", 1);
   const Solver solver(problem);

@@ -9,6 +9,7 @@
 namespace graff::detail {
 namespace {
 
+constexpr std::size_t kFalseSharingBytes = 128;
 constexpr std::uint32_t kLeastChunk = 32;
 constexpr std::uint32_t kLargestRound = 2048;
 /// Making sure that an early pose is beyond chance costs about as much as this many samples.
@@ -57,6 +58,7 @@ struct Plan {
 class Drawer {
  public:
   void allocate(Arena& arena, const Scene& scene) {
+    if (scene.threads > 1) arena.take<std::byte>(kFalseSharingBytes);
     set_ = arena.take<Mask>(scene.table.blocks());
     spare_ = arena.take<Mask>(scene.table.blocks());
     followers_ = arena.take<Mask>(scene.table.blocks());

@@ -1,3 +1,4 @@
+#include "search/pair_cost.hpp"
 #include "search/rotation_search.hpp"
 #include "search/translation_search.hpp"
 #include "solve/methods.hpp"
@@ -7,9 +8,25 @@ namespace graff::detail {
 
 Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Meter& meter) {
   const auto size = static_cast<std::uint32_t>(scene.pairs.size());
-  if (!meter.reserve(modes.adoption_price())) return {size, false};
+  if (!meter.spend(work::kTerm * scene.units.size()) || !meter.reserve(modes.adoption_price())) return {size, false};
   RotationConsensus consensus = search_rotation(scene.flats.data(), scene.units, {kTolerance, kTolerance - kResolution},
                                                 scene.domain, scene.queue_nodes, arena, meter);
+
+  // What follows weighs all pairs alike. So, as in the paper, one threshold holds for all, however short.
+  const Pose turned{consensus.rotation};
+  const auto is_far = [&](Index unit) {
+    return marginals(scene.flats[unit], turned).direction >
+           square((kTolerance - kResolution) * scene.direction_deviation);
+  };
+  std::size_t kept = 0;
+  for (const Index unit : consensus.inliers) {
+    if (!is_far(unit)) consensus.inliers[kept++] = unit;
+  }
+  consensus.inliers.resize(kept);
+  // The count is the same all over a region, so the rotation is the one that fits its inliers best.
+  const Pose fitted =
+      minimize_geodesic({scene.flats.data(), consensus.inliers}, turned, {}, meter, Terms::kDirection).pose;
+  if (scene.domain.touches(fitted.rotation, Real(1e-3))) consensus.rotation = fitted.rotation;
 
   // Pairs with a point have no direction to be judged by.
   std::uint32_t undirected = 0;
