@@ -11,6 +11,7 @@ set(CMAKE_C_FLAGS_INIT
 set(CMAKE_CXX_FLAGS_INIT "${CMAKE_C_FLAGS_INIT} -fno-exceptions -fno-rtti -fno-threadsafe-statics -Wno-psabi")
 # Plain -Os leaves Eigen's one-line functions as calls, which is both larger and slower. Hoisting out of loops only
 # spills registers here.
-set(CMAKE_CXX_FLAGS_MINSIZEREL_INIT "--param=max-inline-insns-size=8 -fno-move-loop-invariants -DEIGEN_UNROLLING_LIMIT=20")
+set(CMAKE_CXX_FLAGS_MINSIZEREL_INIT
+    "--param=max-inline-insns-size=8 -fno-move-loop-invariants -fno-tree-loop-im -fno-caller-saves -DEIGEN_UNROLLING_LIMIT=20")
 set(CMAKE_CROSSCOMPILING_EMULATOR ${CMAKE_CURRENT_LIST_DIR}/qemu-mps2 ${qemu_machine}
     CACHE STRING "The command that runs a built program")

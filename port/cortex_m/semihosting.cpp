@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 #include <cstdio>
-#include <cstring>
 
 namespace graff::port {
 namespace {
@@ -24,7 +23,9 @@ std::uintptr_t address_of(const char* text) { return reinterpret_cast<std::uintp
 void write_to_host(const char* text) {
   constexpr std::uintptr_t kForWriting = 4;
   static const int console = ask_host(Request::kOpen, {address_of(":tt"), kForWriting, 3});
-  ask_host(Request::kWrite, {static_cast<std::uintptr_t>(console), address_of(text), std::strlen(text)});
+  std::uintptr_t length = 0;
+  for (const volatile char* next = text; *next != '\0'; ++next) ++length;  // Not strlen, which is 220 bytes.
+  ask_host(Request::kWrite, {static_cast<std::uintptr_t>(console), address_of(text), length});
 }
 
 }  // namespace

@@ -157,7 +157,13 @@ TEST_CASE("After a long gap in time, a plain place that looks the same from behi
     const auto turned = [](int k) { return Pose{rotation_from_vector({0, Real(0.05) * static_cast<Real>(k), 0})}; };
     for (int k = 0; k < 6; ++k) track(world.see(turned(k)));
     world.time_us += std::int64_t{50'000} * (frames - 1);
-    return track(world.see(turned(5 + frames))).tracking;
+    const Estimate first = track(world.see(turned(5 + frames)));
+    // Nor may the old keyframes be recalled from behind, which would move the world away from odom.
+    for (int k = 1; k < 8; ++k) {
+      const Estimate later = track(world.see(turned(5 + frames + k)));
+      CHECK(gap(later.world_from_sensor, later.odom_from_sensor) < 0.01);
+    }
+    return first.tracking;
   };
   CHECK(after(6) == Tracking::kTracked);
   CHECK(after(66) == Tracking::kLost);

@@ -64,7 +64,7 @@ std::string advice(const Solution& solution, const SolverFlags& flags) {
   if (result.status == Status::kDegenerate) return "add features in other directions";
   if (2 * solution.inliers.size() > solution.pairs) return "add features, or check that --noise is not too large";
   if (!flags.prior.empty() || flags.has_gravity()) return "check that the prior and gravity allow the true pose";
-  return "check the files, and that --noise is not too small";
+  return "check the files, and that --noise is neither too small nor far too large";
 }
 
 std::string to_text(const Solution& solution, const SolverFlags& flags, const FrameNames& frames) {

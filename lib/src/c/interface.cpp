@@ -5,24 +5,33 @@
 namespace graff::detail {
 namespace {
 
-/// What every solver does around `solve(options, workspace)`. `complete` tells that its own pointers are not null.
+void clear(graff_result& out) {
+  const std::size_t size = out.size;
+  std::memset(&out, 0, sizeof out);
+  out.size = size;
+}
+
+/// Empty for a bad call, which `out` then says too, if it can. `complete` tells that no other pointer is null.
+std::optional<Options> accept_call(bool complete, const graff_options* given, const graff_workspace* workspace,
+                                   graff_result* out) {
+  std::optional<Options> options;
+  if (out == nullptr || out->size < sizeof *out) return options;
+  if (complete && workspace != nullptr) options.emplace();
+  if (options && (given == nullptr || from_c(*given, *options))) return options;
+  clear(*out);
+  out->status = GRAFF_BAD_CALL;
+  options.reset();
+  return options;
+}
+
+/// What every solver does around `solve(options, workspace)`.
 template <class Solve>
 graff_status call_from_c(bool complete, const graff_options* given, const graff_workspace* workspace, graff_result* out,
                          Solve solve) {
-  if (out == nullptr || out->size < sizeof *out) return GRAFF_BAD_CALL;
-  Options options;
-  const bool valid = complete && workspace != nullptr && (given == nullptr || from_c(*given, options));
-  const auto clear = [out] {
-    const std::size_t size = out->size;
-    std::memset(out, 0, sizeof *out);
-    out->size = size;
-  };
-  if (!valid) {
-    clear();
-    return out->status = GRAFF_BAD_CALL;
-  }
-  const auto result = solve(options, from_c(*workspace));
-  clear();  // Only now, since the starting pose may be the one in `out`.
+  const std::optional<Options> options = accept_call(complete, given, workspace, out);
+  if (!options) return GRAFF_BAD_CALL;
+  const auto result = solve(*options, from_c(*workspace));
+  clear(*out);  // Only now, since the starting pose may be the one in `out`.
   to_c(result, *out);
   return out->status;
 }

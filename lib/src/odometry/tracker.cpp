@@ -68,7 +68,10 @@ class State {
       if (placement.plausible) belief = finish(frame, prediction, placement, estimate);
     }
     const bool was_lost = std::exchange(lost_, started_ && belief.free_count == 6);
-    if (lost_) unseen_ = prediction.angle_rad + prediction.distance / range_;
+    if (lost_) {
+      unseen_ = prediction.angle_rad + prediction.distance / range_;
+      blinded_ = prediction.blind || (was_lost && blinded_);
+    }
     if (lost_ && !frame.empty()) start_chain(estimate);
     // The step from a frame that was kept is a true one, even if that frame's own pose was a guess.
     const bool jump = !lost_ && (recalled || (!kept_last_ && (was_lost || motion_.corrects_coasting(belief))));
@@ -141,7 +144,7 @@ class State {
     Placement placement;
     placer_.search(frame, *key, widened(prediction, recalls_ < 4 ? kWide : kPi), Effort::kThorough, placement);
     const bool near = separation(placement.world_from_sensor, prediction.world_from_sensor, range_) < kWide + unseen_;
-    if (!(near ? placement.certain : is_unmistakable(placement))) return {};
+    if (!(near && !blinded_ ? placement.certain : is_unmistakable(placement))) return {};
     keyframes_.relabel(Chain::kPresent, Chain::kNone);
     keyframes_.relabel(Chain::kFormer, Chain::kPresent);
     return placement;
@@ -210,6 +213,7 @@ class State {
   std::uint32_t resets_ = 0;
   bool started_ = false;
   bool lost_ = false;
+  bool blinded_ = false;  // The last loss was so long that being near the prediction says nothing
   bool coasting_ = false;
   bool kept_last_ = false;
   bool has_turn_ = false;

@@ -32,6 +32,13 @@ class Arena {
   std::size_t left_;
 };
 
+/// As std::any_of, which is unrolled four times: too large for firmware.
+template <class T, class Predicate>
+bool any(const T* first, const T* last, Predicate holds) {
+  while (first != last && !holds(*first)) ++first;
+  return first != last;
+}
+
 /// Appends to memory of a fixed size, which the caller has made large enough.
 template <class T>
 class List {

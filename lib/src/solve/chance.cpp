@@ -120,7 +120,7 @@ bool Chance::explains(Span<const Index> witnesses, std::size_t candidates, Freed
     const auto repeats = [&](Index other) {
       return same_flat(scene_.flats[other].source, pair.source) && same_flat(scene_.flats[other].target, pair.target);
     };
-    if (std::any_of(counted.begin(), counted.begin() + std::min(count, counted.size()), repeats)) continue;
+    if (any(counted.data(), counted.data() + std::min(count, counted.size()), repeats)) continue;
     if (count < counted.size()) counted[count] = witness;
 
     const Freedoms constraints = constraints_of(pair, scene_.planar);

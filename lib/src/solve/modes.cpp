@@ -6,13 +6,18 @@ namespace {
 bool better(const Mode& a, const Mode& b) { return a.count != b.count ? a.count > b.count : a.misfit < b.misfit; }
 
 /// Whether two poses differ by more than a change of a few inliers can explain.
-bool distinct(const Mode& a, const Mode& b) {
+bool distinct(const Scene& scene, const Mode& a, const Mode& b) {
   const Vector6 step = step_between(a.pose, b.pose);
-  const Real limit = square(kTolerance) * (6 + static_cast<Real>(a.count) / 4);
+  const std::size_t strangers = count_without(a.inliers, b.inliers);
+  // Minima of the same pairs, or degrees apart as the two tilts of a flat target are, need only be beyond noise.
+  const Real turn = step.tail<3>().norm();
+  const bool twins = scene.matcher == nullptr && a.most_likely && b.most_likely &&
+                     ((strangers == 0 && a.count == b.count) || turn > Real(0.05));
+  const Real limit = square(kTolerance) * (twins ? 1 : 6 + static_cast<Real>(a.count) / 4);
   // Information describes a small step only.
-  if (step.tail<3>().norm() > Real(0.5)) return true;
+  if (turn > Real(0.5)) return true;
   // Where they rest on much the same pairs, one's information may come from a wrong pair that the other lacks.
-  const bool akin = b.determined && 4 * count_without(a.inliers, b.inliers) <= a.count;
+  const bool akin = b.determined && 4 * strangers <= a.count;
   return step.dot(a.information.lazyProduct(step)) > limit &&
          (!akin || step.dot(b.information.lazyProduct(step)) > limit);
 }
@@ -44,8 +49,8 @@ void Modes::admit() {
   const Mode& fresh = *order_[kKept];
   for (std::size_t k = size_; k-- > 0;) {
     if (better(fresh, *order_[k])) {
-      if (!distinct(fresh, *order_[k])) drop(k);
-    } else if (!distinct(*order_[k], fresh)) {
+      if (!distinct(scene_, fresh, *order_[k])) drop(k);
+    } else if (!distinct(scene_, *order_[k], fresh)) {
       return;
     }
   }
@@ -95,7 +100,7 @@ void Modes::adopt(const Pose& pose, LmStop stop, Real reach) {
 
 bool Modes::knows(const Pose& pose, Span<const Mask> set) const {
   const Real reach = std::min(Real(0.2), 4 * scene_.sample_error());
-  return std::any_of(order_.begin(), order_.begin() + size_, [&](const Mode* mode) {
+  return any(order_.data(), order_.data() + size_, [&](const Mode* mode) {
     if (chord_between(pose.rotation, mode->pose.rotation) > reach) return false;
     const std::size_t strangers = count_without(set, mode->inliers);
     if (strangers == 0) return true;

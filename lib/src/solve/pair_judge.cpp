@@ -32,10 +32,14 @@ bool PairJudge::explains(Span<const Index> witnesses, std::size_t candidates, Fr
 bool PairJudge::is_rival(const Mode& other) {
   // A rival whose cost is higher by less than this is more than a 3,000th as likely.
   constexpr Real kDecisiveCost = 16;
-  const Real lost = static_cast<Real>(best_.count) - static_cast<Real>(other.count);
-  if (other.misfit + square(kTolerance) * lost - best_.misfit < kDecisiveCost * variance_factor(scene_, best_)) {
-    return true;
-  }
+  const auto count = static_cast<Real>(best_.count);
+  const Real lost = count - static_cast<Real>(other.count);
+  // A pair is the dearer to lose, the fewer are seen to be wrong.
+  const Real wrong_share = static_cast<Real>(outsiders() + 1) / static_cast<Real>(scene_.units.size() + 2);
+  const Real cost = other.misfit + (square(kTolerance) - 2 * std::log(wrong_share)) * lost - best_.misfit;
+  // The points on one plane of a model all repeat that plane's error.
+  const Real repeats = scene_.has_groups() && 8 * lost < count ? count / static_cast<Real>(support().size()) : 1;
+  if (cost < kDecisiveCost * variance_factor(scene_, best_) * std::max(repeats, Real(1))) return true;
 
   // The pairs that both agree with decide nothing.
   charge(work::kMisfit * support().size());
@@ -45,7 +49,8 @@ bool PairJudge::is_rival(const Mode& other) {
   }
   const std::size_t shared = support().size() - exclusive_.size();
   if (exclusive_.empty()) return other.unit_count > shared;
-  if (5 * (other.unit_count - shared) >= 4 * exclusive_.size()) return true;
+  const std::size_t others = other.unit_count - shared;
+  if (5 * others >= 4 * exclusive_.size() || is_lead_luck(exclusive_.size(), others)) return true;
   return outsiders() > 0 && explains(exclusive_, outsiders() + exclusive_.size() - 1, {});
 }
 

@@ -99,7 +99,7 @@ void Sample::add(const FlatPair& pair) {
 }
 
 bool Sample::holds(const FlatPair& pair) const {
-  return std::find(pairs_.begin(), pairs_.begin() + size_, &pair) != pairs_.begin() + size_;
+  return any(pairs_.data(), pairs_.data() + size_, [&](const FlatPair* held) { return held == &pair; });
 }
 
 int Sample::full_size() const {
@@ -109,12 +109,12 @@ int Sample::full_size() const {
 }
 
 bool Sample::is_in_view(const Pose& pose) const {
-  return std::all_of(pairs_.begin(), pairs_.begin() + size_, [&](const FlatPair* pair) {
+  return !any(pairs_.data(), pairs_.data() + size_, [&](const FlatPair* pair) {
     const Flat& sight = pair->target;
-    if (!sight.is_sight) return true;
+    if (!sight.is_sight) return false;
     const Vector3 centre = pose * pair->source.centre;
     const Real half_tangent = std::sqrt(sight.tilt_variance[1] / sight.tilt_variance[0]);
-    return std::abs(sight.axes.col(0).dot(centre)) <=
+    return std::abs(sight.axes.col(0).dot(centre)) >
            2 * (half_tangent * sight.axes.col(1).dot(centre) + pair->source.extent);
   });
 }
@@ -187,7 +187,7 @@ Real Sample::solve(List<Pose>& poses, Random* random, Meter& meter) const {
     return Real(0.2);
   }
   const Span<const FlatPair* const> pairs(pairs_.data(), static_cast<std::size_t>(size_));
-  const bool hosts_turn = std::any_of(pairs.begin(), pairs.end(), [](const FlatPair* p) { return p->source_hosts(); });
+  const bool hosts_turn = any(pairs.begin(), pairs.end(), [](const FlatPair* p) { return p->source_hosts(); });
   Translator translator(pairs, Matrix3::Identity());
   for (const Matrix3& rotation : rotations) {
     if (!meter.spend(work::kSolve / 2)) break;

@@ -193,6 +193,27 @@ class Seeder {
     }
   }
 
+  /// From afar, a flat target looks the same tilted towards the camera or away. A few samples may find only one.
+  void try_other_tilt() {
+    const Mode& best = modes_.best();
+    if (scene_.distance == 0 || best.count < 3 || !meter_.spend(4 * work::kSolve + work::kMisfit * pool_.size()))
+      return;
+    Scatter scatter;
+    for_each_member(best.inliers, [&](Index index) {
+      const Flat& line = scene_.pairs[index].source;
+      scatter.add(line.centre + (scatter.count() % 2 == 0 ? line.extent : -line.extent) * line.axis());
+    });
+    const Flat plane = scatter.fit(2, 0);
+    const Vector3 centre = best.pose * plane.centre;
+    // Reflected in its own plane, and then in depth.
+    Pose other = best.pose;
+    for (const Vector3& normal : {Vector3(best.pose.rotation * plane.axis()), Vector3(centre.normalized())}) {
+      for (int k = 0; k < 3; ++k) other.rotation.col(k) -= 2 * normal.dot(other.rotation.col(k)) * normal;
+    }
+    other.translation += centre - other * plane.centre;
+    if (2 * filter_loosely(scene_, other, drawers_[0].set()) >= best.count) modes_.challenge(other, meter_);
+  }
+
  private:
   /// Reorders the pool, and returns the units in it that support the best pose.
   Span<const Index> inliers_first() {
@@ -270,6 +291,7 @@ bool seed_modes(const Scene& scene, Modes& modes, bool eager, Arena arena, Meter
   Seeder seeder(scene, modes, arena, meter);
   const bool thorough = seeder.search(eager, arena);
   seeder.complete();
+  seeder.try_other_tilt();
   modes.shake(meter);
   return thorough;
 }

@@ -21,6 +21,12 @@ class Survey {
 
   void remove(const Selection& pairs, const Pose& pose) { accumulate(pairs, pose, -1); }
 
+  /// For noise whose variance is this many times what was stated.
+  void distrust(Real factor) {
+    doubtful_ *= factor;
+    margin_ *= factor;
+  }
+
   const Matrix6& information() const { return information_; }
   const Vector6& gradient() const { return gradient_; }
   int rows() const { return rows_; }

@@ -49,6 +49,12 @@ void Judge::pronounce(const Modes& modes, Result& result) {
   result.status = free.count > 0 ? Status::kDegenerate : unless_free;
 }
 
+bool Judge::is_lead_luck(std::size_t own, std::size_t others) const {
+  const auto lead = static_cast<Real>(own) - static_cast<Real>(others);
+  return variance_factor(scene_, best_) > 1 && own <= 3 * others &&
+         square(lead) <= Real(4.5) * static_cast<Real>(own + others);
+}
+
 /// The motions that the support leaves free, or fixes only through pairs that may be there by chance.
 FreeMotions Judge::free_motions() {
   Survey survey = best_.survey;
@@ -56,6 +62,8 @@ FreeMotions Judge::free_motions() {
     work_ += 2 * work::kLinearization * support_.size();
     survey = Survey({scene_.flats.data(), support_}, best_.pose, scene_.planar);
   }
+  // The inliers are those that noise moved least, so they show only about the root of its excess.
+  survey.distrust(square(variance_factor(scene_, best_)));
   if (!survey.determined()) return survey.free_motions();
 
   for (std::size_t removed = 0; outsiders() > 0 && removed < std::min(kMostKeystones, support_.size());) {

@@ -24,6 +24,9 @@ class Judge {
   virtual bool explains(Span<const Index> witnesses, std::size_t candidates, Freedoms absorbed) = 0;
   virtual bool is_rival(const Mode& other) = 0;
 
+  /// With `noise` too small, right pairs drop out at random. Whether that explains the one count's lead over the other.
+  bool is_lead_luck(std::size_t own, std::size_t others) const;
+
   Span<const Index> support() const { return support_; }
   std::size_t outsiders() const { return scene_.units.size() - support_.size(); }
   void charge(Work work) { work_ += work; }

@@ -1,5 +1,6 @@
 #include "graff/solve/localize.hpp"
 
+#include "solve/covariance.hpp"
 #include "solve/groups.hpp"
 #include "solve/localize/place_judge.hpp"
 #include "solve/localize/sweep.hpp"
@@ -81,7 +82,10 @@ void localize_valid(const MapIndex& map, Span<const Feature> view, const Options
 
   Modes modes(scene, scene.frames.normalised(result.target_from_source), indices, arena);
   const Search search = search_places(query, modes, arena, meter);
-  Meter spare({Evidence::price(query)});
+  // Where the map is crowded the evidence costs more than was reserved. It cannot be cut short, so it takes what the
+  // search left only if there is no deadline.
+  const bool at_leisure = !meter.stopped() && options.limits.deadline_us == 0;
+  Meter spare({Evidence::price(query) + (at_leisure ? std::min(meter.left(), 30 * Evidence::price(query)) : 0)});
   const Evidence evidence(query, modes, arena, spare);
   if (!evidence.complete) {  // The map is so crowded here that no match means anything.
     result.target_from_source = scene.frames.restored(modes.best().pose);
@@ -92,7 +96,9 @@ void localize_valid(const MapIndex& map, Span<const Feature> view, const Options
   PlaceJudge judge(query, modes, evidence, search.places, arena);
   judge.pronounce(modes, result);
   meter.settle(reserved, spare.used() + judge.work());
-  if (result.status == Status::kOk && !search.thorough) result.status = Status::kAmbiguous;
+  // With `noise` far too small, right bases fail the sweep, and a second place may well have been missed.
+  const bool thorough = search.thorough && variance_factor(scene, modes.best()) < Real(1.8);
+  if (result.status == Status::kOk && !thorough) result.status = Status::kAmbiguous;
 
   List<Index> inliers(indices);
   list_members(modes.best().inliers, inliers);

@@ -104,6 +104,7 @@ bool PlaceJudge::is_rival(const Mode& other) {
   const Real loose_lead =
       static_cast<Real>(evidence_.loose_counts[0]) - static_cast<Real>(evidence_.loose_counts[rank]);
   if (lead >= 3 && is_coincidence(other.count, size, pose_freedoms(query_.scene.planar))) return false;
+  if (is_lead_luck(best.count, other.count)) return true;
   if (evidence_.loose_counts[0] == size && loose_lead >= 2) return false;
   // Were the other pose right and the best a copy of its place, the map would have to lack each feature of the lead.
   const Real lacking = static_cast<Real>(outsiders() + 1) / static_cast<Real>(size + 2);

@@ -1,0 +1,87 @@
+// Scenes whose pose cannot be known, where a slip in the user's noise or a close second minimum could hide that.
+
+#include "support/places.hpp"
+
+namespace graff::test {
+namespace {
+
+TEST_CASE("A corridor is not ok when its noise is three times what was stated") {
+  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+    CAPTURE(seed);
+    const OwnedProblem problem(scene_named("lines-corridor", 100, 0), seed);
+    Solver solver(problem);
+    solver.options.noise /= 3;
+    CHECK(solver.solve().status != Status::kOk);
+  }
+}
+
+TEST_CASE("Two identical rooms are not ok when their noise is three times what was stated") {
+  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+    CAPTURE(seed);
+    Places places(seed);
+    for (int k = 0; k < 25; ++k) {
+      const simulate::Shape line = places.any(Kind::kLine, 2);
+      places.add_to_both(line);
+      places.add_to_map(line, {10, 0, 0});
+    }
+    places.options.noise /= 3;
+    CHECK(places.find().status != Status::kOk);
+  }
+}
+
+TEST_CASE("The errors of a model's planes do not decide between two poses that fit its points alike") {
+  // Two opposite walls, an end wall and a ceiling: a half turn about the edge of the last two maps each to itself.
+  const std::array<simulate::Shape, 4> walls{{{Kind::kPlane, {2, 0, 0}, Vector3::UnitX()},
+                                              {Kind::kPlane, {-2, 0, 0}, Vector3::UnitX()},
+                                              {Kind::kPlane, {0, 2, 0}, Vector3::UnitY()},
+                                              {Kind::kPlane, {0, 0, 1}, Vector3::UnitZ()}}};
+  for (std::uint32_t seed = 0; seed < trials(40); ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const OwnedProblem problem(scene_named("points-50", 240, 0), seed);
+    for (std::size_t k = 0; k < walls.size(); ++k) {
+      const Feature model = simulate::with_noise(simulate::measure(walls[k], random), problem.noise / 2, random);
+      for (Pair& pair : Span<Pair>(&problem.pairs[60 * k], 60)) {
+        const Feature point = Feature::point(simulate::shape_within(walls[k], Kind::kPoint, random).centre);
+        pair = {model, simulate::with_noise(simulate::moved(problem.target_from_source.inverse(), point), problem.noise,
+                                            random)};
+      }
+    }
+    const Result result = Solver(problem).solve();
+    CHECK((result.status != Status::kOk || is_near(result.target_from_source, problem.target_from_source)));
+  }
+}
+
+TEST_CASE("A distant flat target is not ok at the wrong one of its two tilts") {
+  for (std::uint32_t seed = 0; seed < trials(300); ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    OwnedProblem problem(scene_named("pnl-0", 30, 0), seed);
+    problem.camera = {10'000, 10'000, 320, 240};
+    const Real tilt_rad = random.uniform(Real(0.08), Real(0.3));
+    const Pose truth{rotation_from_vector(tilt_rad * random.direction_across(Vector3::UnitZ())), {0, 0, 100}};
+    for (LineMatch& match : problem.matches) {
+      for (std::size_t end = 0; end < 2; ++end) {
+        match.world[end] = random.in_box({1, 1, 0});
+        match.image[end] = problem.camera.project(truth * match.world[end]) + random.normal_vector(1).head<2>();
+      }
+    }
+    const Result result = Solver(problem).solve();
+    if (result.status != Status::kOk) continue;
+    const Real error_rad = step_between(result.target_from_source, truth).tail<3>().norm();
+    CHECK(error_rad < 5 * std::sqrt(result.covariance.bottomRightCorner<3, 3>().trace()));
+  }
+}
+
+TEST_CASE("A view is found in a map so crowded that each line has several candidates") {
+  Places places(1);
+  for (int k = 0; k < 40; ++k) {
+    simulate::Shape line = places.any(Kind::kLine, 2);
+    places.add_to_both(line);
+    for (int copy = 0; copy < 8; ++copy) places.add_to_map(line, places.random.normal_vector(places.options.noise));
+  }
+  CHECK(places.is_found());
+}
+
+}  // namespace
+}  // namespace graff::test
