@@ -47,7 +47,7 @@ TEST_CASE("No entry point allocates") {
       CAPTURE(name, threads);
       const OwnedProblem problem(name, 1);
       Solver solver(problem, 64, threads);
-      solver.options.limits = {5'000'000, 3'600'000'000, threads};
+      solver.options.limits = {trials(5'000'000), 3'600'000'000, threads};
       if (threads > 1) call_everything(solver);  // OpenMP makes its team once.
       bool accepted = false;
       CHECK(allocations_in([&] { accepted = call_everything(solver); }) == 0);
@@ -67,7 +67,7 @@ TEST_CASE("workspace_bytes suffices at any capacity and alignment and no more is
       const std::size_t offset = 1 + random.below(64);
       CAPTURE(name, pairs, queue_nodes, threads, offset);
       Solver solver(problem, queue_nodes, threads);
-      solver.options.limits.budget = 300'000 + 4000 * pairs;
+      solver.options.limits.budget = trials(100) * (3000 + 40 * pairs);
       const std::size_t size = solver.memory.size();
       solver.memory.assign(offset + size + 64, std::byte{0xFF});
       solver.workspace.memory = {&solver.memory[offset], size};

@@ -65,8 +65,9 @@ void Modes::shake(Meter& meter) {
   for (int round = 0; round < 3 && best().determined && best().count < scene_.pairs.size(); ++round) {
     Mode& fresh = *order_[kKept];
     if (!polisher_.release(best(), fresh, meter) || !fresh.determined || !(cost(fresh) < cost(best())) ||
-        !allowed(fresh))
+        !allowed(fresh)) {
       return;
+    }
     drop(0);
     admit();
   }

@@ -68,16 +68,19 @@ bool Polisher::fit_with(const Mode& start, Index outsider, Mode& mode, Meter& me
   list_fitted(start.inliers);
   chosen_.push_back(outsider);
   const LmResult found = minimize_misfits(chosen(), start.pose, converging(chosen_.size()), meter, Loss::kSquared, 0);
-  // The outsider may be there by chance, so the pose goes only so far along the way to their fit as lets it in.
+  // Among few pairs, a right one can lie far from the fit of the rest, and yet cost little to take in.
+  const bool belongs = found.equations.cost - start.misfit < square(kTolerance - kResolution);
+  // Otherwise it may be there by chance, so the pose goes only so far along the way to their fit as lets it in.
   const auto misfit_at = [&](const Pose& pose) { return std::sqrt(squared_misfit(scene_.pairs[outsider], pose)); };
   const Real before = misfit_at(start.pose);
   Pose pose = found.pose;
-  for (int pass = 0; pass < 3; ++pass) {  // The secant method
+  for (int pass = 0; pass < 3 && !belongs; ++pass) {  // The secant method
     const Real share = (before - Real(0.99) * kTolerance) / std::max(before - misfit_at(pose), Real(0.01));
     pose = retract(start.pose, share * step_between(start.pose, pose));
   }
   assess(pose, mode);
   mode.stop = found.stop;
+  mode.most_likely = belongs;
   return !meter.stopped();
 }
 

@@ -196,8 +196,9 @@ class Seeder {
   /// From afar, a flat target looks the same tilted towards the camera or away. A few samples may find only one.
   void try_other_tilt() {
     const Mode& best = modes_.best();
-    if (scene_.distance == 0 || best.count < 3 || !meter_.spend(4 * work::kSolve + work::kMisfit * pool_.size()))
+    if (scene_.distance == 0 || best.count < 3 || !meter_.spend(4 * work::kSolve + work::kMisfit * pool_.size())) {
       return;
+    }
     Scatter scatter;
     for_each_member(best.inliers, [&](Index index) {
       const Flat& line = scene_.pairs[index].source;
