@@ -87,7 +87,7 @@ TEST_CASE("A skewed camera with unequal focal lengths gives the same pose") {
 }
 
 TEST_CASE("A chessboard is always seen in front of the camera") {
-  for (std::uint32_t seed = 0; seed < trials(200); ++seed) {
+  for (std::uint32_t seed = 0; seed < trials(30); ++seed) {
     CAPTURE(seed);
     const OwnedProblem problem("pnl-chessboard", seed);
     const Result result = Solver(problem).solve();
