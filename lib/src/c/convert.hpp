@@ -13,7 +13,8 @@ namespace graff::detail {
 /// Features and matches have the same layout in both languages, so they are read in place.
 template <class Cxx, class C>
 Span<const Cxx> read_in_place(const C* items, std::size_t count) {
-  static_assert(sizeof(Cxx) == sizeof(C) && alignof(C) % alignof(Cxx) == 0);
+  // NOLINTNEXTLINE(misc-redundant-expression): that they are the same is the point
+  static_assert(sizeof(Cxx) == sizeof(C) && alignof(Cxx) == alignof(C));
   // Keeps a link-time optimiser from moving the caller's writes, which are of another type, past our reads.
   std::atomic_signal_fence(std::memory_order_seq_cst);
   return {reinterpret_cast<const Cxx*>(items), count};

@@ -30,7 +30,8 @@ class Polisher {
   /// False if fewer than `least` pairs agree, or if the meter has no room. Once begun it always ends with a mode.
   bool polish(const Pose& start, std::uint32_t least, Mode& mode, Meter& meter);
 
-  /// The pose nearest to a mode's at which one more pair agrees. False if the meter has no room.
+  /// Takes one more pair into a mode: fitted in full if that costs little, and else only until it agrees. False if the
+  /// meter has no room.
   bool fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter);
 
   /// Polishes a mode again without the inlier that steers it the most. False if none does, or if it comes back.
