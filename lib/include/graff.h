@@ -44,6 +44,7 @@ enum {
   GRAFF_BAD_CALL = 255 /* A null pointer, a wrong `size`, or an option that is none of its constants. */
 };
 enum { GRAFF_POINT, GRAFF_LINE, GRAFF_PLANE };
+enum { GRAFF_MISMATCH_NONE, GRAFF_MISMATCH_MIRROR, GRAFF_MISMATCH_SCALE };
 enum { GRAFF_SIDE_TARGET, GRAFF_SIDE_SOURCE };
 enum { GRAFF_METHOD_WHOLE_POSE, GRAFF_METHOD_TWO_STAGE };
 enum { GRAFF_PROOF_NONE, GRAFF_PROOF_STANDARD, GRAFF_PROOF_FULL };
@@ -138,6 +139,12 @@ typedef struct graff_result {
   graff_rival rivals[3];
   graff_real free_directions[6][6]; /* One a row */
   uint64_t work;
+  /* A result whose `size` ends before these is filled up to there. */
+  graff_real observed_noise;
+  graff_real inlier_noise;
+  graff_real log_false_alarms;
+  graff_real target_per_source;
+  uint64_t mismatch; /* GRAFF_MISMATCH_NONE, _MIRROR or _SCALE */
 } graff_result;
 
 typedef struct graff_workspace {

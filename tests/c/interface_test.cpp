@@ -52,6 +52,11 @@ void check_same_in_c(const graff_result& actual, const Result& expected) {
   check_identical(read, expected);
   CHECK(actual.certified == expected.certified);
   CHECK(actual.noise == expected.noise);
+  CHECK(actual.observed_noise == expected.observed_noise);
+  CHECK(actual.inlier_noise == expected.inlier_noise);
+  CHECK(actual.log_false_alarms == expected.log_false_alarms);
+  CHECK(actual.target_per_source == expected.target_per_source);
+  CHECK(static_cast<Mismatch>(actual.mismatch) == expected.mismatch);
   CHECK(static_cast<LmStop>(actual.refinement_stop) == expected.refinement_stop);
   REQUIRE(actual.rival_count == expected.rival_count);
   for (int k = 0; k < expected.rival_count; ++k) {
@@ -201,7 +206,7 @@ TEST_CASE("A faulty C call gets a status that names the cause") {
   };
   CHECK(status_after([](CCaller& x) { x.options = {}; }) == GRAFF_BAD_CALL);
   CHECK(status_after([](CCaller& x) { x.options.size += 8; }) == GRAFF_BAD_CALL);
-  CHECK(status_after([](CCaller& x) { x.result.size -= 8; }) == GRAFF_BAD_CALL);
+  CHECK(status_after([](CCaller& x) { x.result.size = offsetof(graff_result, work); }) == GRAFF_BAD_CALL);
   for (auto member : {&graff_options::method, &graff_options::proof, &graff_options::weighting, &graff_options::loss}) {
     CHECK(status_after([&](CCaller& x) { x.options.*member = 4; }) == GRAFF_BAD_CALL);
   }
@@ -225,6 +230,17 @@ TEST_CASE("A C result from a later header keeps the members that this library do
   later.known.size = sizeof later;
   CHECK(graff_align(c.pairs.data(), c.pairs.size(), &c.options, &c.workspace, &later.known) == GRAFF_OK);
   CHECK((later.known.size == sizeof later && later.added == 42));
+}
+
+TEST_CASE("A C result from the first release's header is filled, and nothing past its end is touched") {
+  const OwnedProblem problem("lines-50", 1);
+  CCaller c(problem);
+  c.result.size = offsetof(graff_result, observed_noise);
+  c.result.observed_noise = 42;
+  c.result.mismatch = 43;
+  CHECK(c.solve() == GRAFF_OK);
+  CHECK(c.result.work > 0);
+  CHECK((c.result.observed_noise == 42 && c.result.mismatch == 43));
 }
 
 }  // namespace

@@ -195,8 +195,8 @@ TEST_CASE("The mirror image of a chessboard behind the camera is unseen") {
   const Pose behind = mirror * problem.target_from_source;
   for (const detail::FlatPair& pair : flats_of(problem)) {
     CHECK(detail::squared_misfit(pair, problem.target_from_source) < 25);
-    const detail::Marginals marginals = detail::marginals(pair, behind);
-    CHECK(marginals.position < 25 * marginals.position_variance);
+    const detail::Marginals marginals = detail::marginals(detail::alone<detail::Wide>(pair), behind);
+    CHECK(detail::lane(marginals.position, 0) < 25 * detail::lane(marginals.position_variance, 0));
     CHECK(detail::squared_misfit(pair, behind) == detail::kUnseen);
   }
 }

@@ -84,7 +84,7 @@ TEST_CASE("graff evaluate gives the errors of a worked example") {
   CHECK(contains(scratch.graff("evaluate turned truth").out, "90.000 deg RMS"));
 }
 
-TEST_CASE("The map holds once each feature that was seen twice") {
+TEST_CASE("The map holds once each feature that was seen") {
   World world(1);
   world.scatter(20, 4);
   odometry::MapBuilder map;
@@ -94,7 +94,7 @@ TEST_CASE("The map holds once each feature that was seen twice") {
   World passing(2);
   map.add(passing.scatter(5, 0).see({}).observations, {});
   const io::FeatureFile file = map.features();
-  REQUIRE(file.rows.size() == 24);
+  REQUIRE(file.rows.size() == 29);
   world.noise = 0;
   world.see({});
   for (std::size_t k = 0; k < 24; ++k) {

@@ -58,8 +58,8 @@ TEST_CASE("The domain touches every cell that holds an allowed pose and few othe
     const Vector3 tilted = pose.rotation * rotation_from_vector(angle * random.direction_across(down)) * down;
     const Real chord = detail::chord_of(Real(1.001) * angle);
     const Vector3 place = pose * sensor + Real(0.999) * distance * random.direction();
-    const detail::Domain domain{{{{near, place - near * sensor}, chord, place, sensor, distance}},
-                                {{tilted, down, chord}}};
+    const detail::Domain domain{
+        {{{near, place - near * sensor}, chord, place, sensor, distance}}, {{tilted, down, chord}}, {}};
 
     const detail::RotationBall ball = detail::rotations_of(turns);
     CHECK(domain.touches(ball.centre(0), ball.radius.chord));

@@ -20,7 +20,6 @@ class StubbornIncumbent final : public detail::Incumbent {
       detail::add_misfits(only(problem.pairs[i]), pose, Loss::kSquared, 0, equations);
       ++best_.count;
     }
-    best_.misfit = equations.cost;
     best_.information = equations.information;
   }
 

@@ -1,4 +1,4 @@
-#include "support/solver.hpp"
+#include "support/faults.hpp"
 
 namespace graff::test {
 namespace {
@@ -38,6 +38,51 @@ TEST_CASE("A feature's noise scale weighs it") {
   CHECK(uneven.inliers.size() >= 99);
   CHECK(whitened_step(uneven, problem.target_from_source).norm() < 5);
   CHECK(uneven.covariance.trace() / even.covariance.trace() == Approx(4).epsilon(0.3));
+}
+
+/// The mean squared error in the results' own deviations, for each motion: 1 where they are right.
+template <class Trial>
+void check_calibrated(Trial whitened_error) {
+  const std::uint32_t count = std::max(trials(100), 60U);
+  double mean = 0;
+  for (std::uint32_t seed = 0; seed < count; ++seed) mean += whitened_error(seed).squaredNorm() / (6.0 * count);
+  CHECK(mean < 1.5);
+  CHECK(mean > 1 / 1.5);
+}
+
+TEST_CASE("The covariance matches the scatter under a guessed noise, heavy tails and errors in the 3D lines") {
+  const char* name = GENERATE("lines-50", "planes-0", "pnl-50");
+  const int fault = GENERATE(0, 1, 2, 3);
+  CAPTURE(name, fault);
+  check_calibrated([&](std::uint32_t seed) {
+    Random random(seed);
+    const OwnedProblem problem(scene_named(name, 40, 0.3), seed);
+    Solver solver(problem);
+    solver.options.proof = Proof::kNone;
+    if (fault < 2) solver.options.noise *= fault == 0 ? Real(0.25) : 4;
+    if (fault == 2) add_heavy_tails(problem, random);
+    if (fault == 3) change_sources(problem, [&](Vector3& point) { point += random.normal_vector(Real(0.01)); });
+    return whitened_step(solver.solve(), problem.target_from_source);
+  });
+}
+
+TEST_CASE("The covariance matches the scatter where pairs share a target, a source or both") {
+  const Kind kind = GENERATE(Kind::kLine, Kind::kPlane);
+  const int shared = GENERATE(1, 2, 3);
+  CAPTURE(kind, shared);
+  check_calibrated([&](std::uint32_t seed) {
+    Pairs scene(seed);
+    for (int k = 0; k < 12; ++k) {
+      const simulate::Shape shape = scene.any(kind);
+      const Pair first{scene.target(shape), scene.source(shape)};
+      for (int copy = 0; copy < 4; ++copy) {
+        scene.add(shape);
+        if (shared != 2) scene.pairs.back().target = first.target;
+        if (shared != 1) scene.pairs.back().source = first.source;
+      }
+    }
+    return whitened_step(scene.solver().solve(), scene.truth());
+  });
 }
 
 }  // namespace

@@ -112,5 +112,41 @@ TEST_CASE("A prior or gravity makes a hard problem less work") {
   CHECK(solver.solve().work < unaided);
 }
 
+TEST_CASE("No call is ok outside the prior or gravity") {
+  std::array<std::uint32_t, 2> verdicts{};
+  for (const char* name : {"lines-0", "pnl-0", "planar-lines-50"}) {
+    for (std::uint32_t seed = 0; seed < 6 * trials(2); ++seed) {
+      Random random(seed);
+      const OwnedProblem problem(scene_named(name, 30, 0), seed);
+      const Pose sensor = sensor_pose(problem, problem.target_from_source);
+      // The truth is on a limit, which noise puts its estimate either side of, or else well beyond it.
+      const Real limit = Real(0.1);
+      const Real off = seed % 2 == 0 ? limit : 3 * limit;
+      const Vector6 away = off * Vector6::Unit(seed % 6 < 2 ? 0 : 5);
+      const Prior prior{sensor_pose(problem, retract(sensor, away)), limit, limit};
+      const Gravity gravity{rotation_from_vector({0, 0, off}).col(0), problem.target_from_source.rotation.row(0),
+                            limit};
+      Solver solver(problem);
+      if (seed % 6 < 4) solver.options.prior = prior;
+      if (seed % 6 >= 4) solver.options.gravity = gravity;
+      for (int call = 0; call < 6; ++call) {
+        CAPTURE(name, seed, call);
+        solver.options.method = call == 0 ? Method::kTwoStage : Method::kWholePose;
+        solver.options.loss = static_cast<Loss>(call % 4);
+        const Result result = call < 2 ? solver.solve() : solver.refine(problem.target_from_source);
+        ++verdicts[result.status == Status::kOk ? 1 : 0];
+        if (call > 0) CHECK((result.status == Status::kOk) == (seed % 2 == 0));
+        const Vector6 step = step_between(sensor_pose(problem, prior.target_from_source),
+                                          sensor_pose(problem, result.target_from_source));
+        const Real tilt =
+            std::acos(gravity.down_in_target.dot(result.target_from_source.rotation * gravity.down_in_source));
+        const Real beyond = seed % 6 < 4 ? std::max(step.head<3>().norm(), step.tail<3>().norm()) : tilt;
+        CHECK((result.status != Status::kOk || beyond <= limit + 20 * kRoundoff<> + Real(1e-5)));
+      }
+    }
+  }
+  CHECK(std::min(verdicts[0], verdicts[1]) >= 45);
+}
+
 }  // namespace
 }  // namespace graff::test

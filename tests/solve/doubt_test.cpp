@@ -1,5 +1,6 @@
 // Scenes whose pose cannot be known, where a slip in the user's noise or a close second minimum could hide that.
 
+#include "support/faults.hpp"
 #include "support/places.hpp"
 
 namespace graff::test {
@@ -81,6 +82,28 @@ TEST_CASE("A view is found in a map so crowded that each line has several candid
     for (int copy = 0; copy < 8; ++copy) places.add_to_map(line, places.random.normal_vector(places.options.noise));
   }
   CHECK(places.is_found());
+}
+
+TEST_CASE("A symmetric scene of 8 lines is not ok, whatever the stated noise") {
+  for (std::uint32_t seed = 0; seed < 2 * trials(100); ++seed) {
+    Pairs scene(seed);
+    // A half turn about z takes each line to itself, or else to a twin that is offered as its match as well.
+    for (int k = 0; k < 8 && seed % 2 == 0; ++k) {
+      scene.add({Kind::kLine, {0, 0, scene.random.uniform(-3, 3)}, scene.random.direction_across(Vector3::UnitZ())});
+    }
+    for (int k = 0; k < 4 && seed % 2 == 1; ++k) {
+      const simulate::Shape line = scene.any(Kind::kLine);
+      const Matrix3 turn = rotation_from_vector({0, 0, kPi});
+      const simulate::Shape twin{line.kind, turn * line.centre, turn * line.axis};
+      for (const Feature& target : {scene.target(line), scene.target(twin)}) {
+        for (const Feature& source : {scene.source(line), scene.source(twin)}) scene.pairs.push_back({target, source});
+      }
+    }
+    for (const Real factor : {Real(1) / 3, Real(1), Real(3)}) {
+      CAPTURE(seed, factor);
+      CHECK(scene.status(factor) == Status::kAmbiguous);
+    }
+  }
 }
 
 }  // namespace

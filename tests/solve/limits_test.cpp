@@ -104,5 +104,21 @@ TEST_CASE("A tiny queue costs no answer") {
   }
 }
 
+TEST_CASE("A search that was cut short does not say that there is no consensus") {
+  for (const char* name : {"lines-95", "pnl-80"}) {
+    const OwnedProblem problem(name, 1);
+    Solver solver(problem);
+    std::uint32_t cut_short = 0;
+    for (std::uint64_t budget = 0; budget < 1'000'000; budget += 1 + budget / 2) {
+      CAPTURE(name, budget);
+      solver.options.limits.budget = budget;
+      const Status status = solver.solve().status;
+      CHECK(status != Status::kNoConsensus);
+      cut_short += status == Status::kAmbiguous ? 1 : 0;
+    }
+    CHECK(cut_short > 20);
+  }
+}
+
 }  // namespace
 }  // namespace graff::test

@@ -14,6 +14,7 @@ TEST_CASE("A localisation keeps to its budget and gives no wrong ok") {
     places.options.limits.budget = budget;
     const Localization result = places.find();
     CHECK(result.work <= budget);
+    CHECK(result.status != Status::kNoConsensus);
     CHECK(result.upper_bound == problem.view.size());
     CHECK(result.covariance.allFinite());
     CHECK((result.status != Status::kOk || is_near(result.target_from_source, problem.target_from_source)));
@@ -108,6 +109,20 @@ TEST_CASE("A map of duplicates or an absurd noise ends within the budget and is 
       CHECK(result.target_from_source.translation.allFinite());
     }
   }
+}
+
+TEST_CASE("A deadline that is never reached changes no localisation, even in a crowded map") {
+  Places places(1);
+  for (int k = 0; k < 30; ++k) {
+    const simulate::Shape line = places.any(Kind::kLine, 2);
+    places.add_to_both(line);
+    for (int copy = 0; copy < 12; ++copy) places.add_to_map(line, places.random.normal_vector(places.options.noise));
+  }
+  Places timed = places;
+  timed.options.limits.deadline_us = 3'600'000'000;
+  const Localization expected = places.find();
+  CHECK(expected.status == Status::kOk);
+  check_identical(timed.find(), expected);
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
+#include "support/faults.hpp"
 #include "support/flats.hpp"
-#include "support/solver.hpp"
 
 namespace graff::test {
 namespace {
@@ -158,6 +158,54 @@ TEST_CASE("A pose that is ok is within its covariance even with few right pairs"
       CHECK((is_near(result.target_from_source, problem.target_from_source) ||
              whitened_step(result, problem.target_from_source, problem.planar).norm() < 7));
     }
+  }
+}
+
+TEST_CASE("An end wall fixes a corridor, however far its segments slide along themselves") {
+  for (std::uint32_t seed = 0; seed < 3 * trials(10); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    const auto slide = static_cast<Real>(seed % 3) * 2;
+    for (int k = 0; k < 44; ++k) {
+      simulate::Shape line{Kind::kLine, scene.random.in_box({8, 2, 2}), Vector3::UnitX()};
+      if (k >= 40) line = {Kind::kLine, Vector3(9, 0, 0) + scene.random.in_box({0, 2, 2}), Vector3::Unit(1 + k % 2)};
+      scene.add(line, {line.kind, line.centre + scene.random.uniform(-slide, slide) * line.axis, line.axis});
+    }
+    CHECK(scene.is_found());
+  }
+}
+
+TEST_CASE("Among wrong pairs, one line across a corridor does not fix it") {
+  for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    for (int k = 0; k < 10; ++k) scene.add({Kind::kLine, scene.random.in_cube(3), Vector3::UnitX()});
+    for (int k = 0; k < 4; ++k) scene.add(scene.any(Kind::kLine), scene.any(Kind::kLine));
+    // The near edge of a box, matched to its far one
+    scene.add({Kind::kLine, {0, 0, 1}, Vector3::UnitY()}, {Kind::kLine, {1, 0, 1}, Vector3::UnitY()});
+    CHECK(scene.status() == Status::kDegenerate);
+  }
+}
+
+TEST_CASE("Points on one or two planes are degenerate") {
+  for (std::uint32_t seed = 0; seed < 4 * trials(3); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    const int planes = 1 + static_cast<int>(seed % 2);
+    for (int k = 0; k < planes; ++k) {
+      const simulate::Shape plane = scene.any(Kind::kPlane);
+      const Feature model = scene.target(plane);
+      for (int point = 0; point < 30; ++point) {
+        const bool clutter = seed % 4 > 1 && point % 4 == 0;
+        scene.pairs.push_back(
+            {model, scene.source(clutter ? scene.any(Kind::kPoint)
+                                         : simulate::shape_within(plane, Kind::kPoint, scene.random))});
+      }
+    }
+    const Solver solver = scene.solver();
+    const Result result = solver.solve();
+    CHECK(result.status == Status::kDegenerate);
+    CHECK(result.free_count == (planes == 1 ? 3 : 1));
   }
 }
 

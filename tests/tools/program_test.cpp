@@ -94,8 +94,8 @@ TEST_CASE("the JSON has every key, and inliers are source rows") {
   std::string keys;
   for (const auto& item : answer.items()) keys += item.key() + ' ';
   CHECK(keys ==
-        "certified covariance format_version free_directions inliers noise pairs pose refinement_stop rivals solve_us "
-        "status stop unpaired upper_bound work ");
+        "certified covariance format_version free_directions inlier_noise inliers log_false_alarms noise "
+        "observed_noise pairs pose refinement_stop rivals solve_us status stop unpaired upper_bound work ");
   CHECK(answer["status"] == "ok");
   CHECK(files.is_right(motion_of(answer["pose"])));
   CHECK(answer["solve_us"] > 0);
@@ -212,6 +212,31 @@ TEST_CASE("a problem with no trustworthy pose exits with 1 and saves none") {
   const std::string text = corridor.graff("register" + corridor.inputs).out;
   CHECK(contains(text, "\nfree "));
   CHECK(contains(text, "add features in other directions"));
+}
+
+TEST_CASE("a mirror image and another unit are named") {
+  const bool mirrored = GENERATE(false, true);
+  Files files("lines-0");
+  for (io::FeatureRow& row : files.source.rows) {
+    for (io::Point3& point : row.points)
+      point = mirrored ? io::Point3(point.y(), point.x(), point.z()) : io::Point3(1000 * point);
+  }
+  files.save();
+  const Json answer = files.solve("register", 1);
+  CHECK(answer["mismatch"] == (mirrored ? "mirror" : "scale"));
+  CHECK(answer.value("target_per_source", 1.0) == Approx(mirrored ? 1 : 0.001).epsilon(0.002));
+  CHECK(contains(files.graff("register" + files.inputs).out, mirrored ? "a mirror image" : "times the size"));
+}
+
+TEST_CASE("segments of zeros are left out with a warning") {
+  Files files("lines-0");
+  files.source.rows[2].points.fill(io::Point3::Zero());
+  files.target.rows[5].points.fill(io::Point3::Zero());
+  files.save();
+  const Json answer = files.solve("register");
+  CHECK(files.is_right(motion_of(answer["pose"])));
+  CHECK(answer["unpaired"] == Json::array({2, 5}));
+  CHECK(contains(files.read("stderr"), "left out 2 pairs with a feature of all zeros"));
 }
 
 TEST_CASE("a bad feature is named by file and line") {

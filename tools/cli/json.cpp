@@ -39,6 +39,9 @@ Json to_json(const Solution& solution) {
                {"inliers", solution.inliers},
                {"unpaired", solution.unpaired},
                {"noise", result.noise},
+               {"observed_noise", result.observed_noise},
+               {"inlier_noise", result.inlier_noise},
+               {"log_false_alarms", result.log_false_alarms},
                {"rivals", rivals},
                {"free_directions", free_directions},
                {"upper_bound", result.upper_bound},
@@ -47,6 +50,8 @@ Json to_json(const Solution& solution) {
                {"stop", to_string(result.stop)},
                {"refinement_stop", to_string(result.refinement_stop)},
                {"solve_us", solution.solve_us}};
+  if (result.mismatch != Mismatch::kNone) json["mismatch"] = to_string(result.mismatch);
+  if (result.mismatch == Mismatch::kScale) json["target_per_source"] = result.target_per_source;
   if (solution.query_us) {
     json["query_us"] = *solution.query_us;
     Json& matches = json["matches"] = Json::array();

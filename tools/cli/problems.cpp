@@ -1,5 +1,6 @@
 #include "cli/problems.hpp"
 
+#include <algorithm>
 #include <iostream>
 
 #include "cli/report.hpp"
@@ -26,6 +27,31 @@ void warn_of_unpaired(const io::FeatureFile& target, const io::FeatureFile& sour
   }
 }
 
+/// Sensors write zeros where they measured nothing. A segment or plane of them is no feature, so its row is left out.
+template <class Points>
+bool is_blank(const Points& points, std::size_t count) {
+  return count > 1 &&
+         std::all_of(points.begin(), points.begin() + count, [](const auto& point) { return point.isZero(0); });
+}
+
+bool is_blank(const io::FeatureRow& row) { return is_blank(row.points, static_cast<std::size_t>(row.kind) + 1); }
+
+void warn_of_blanks(const std::string& file, std::size_t count) {
+  if (count == 0) return;
+  std::cerr << "graff: " << file << ": warning: left out " << io::counted(count, "pair")
+            << " with a feature of all zeros\n";
+}
+
+void leave_out_blanks(const io::FeatureFile& target, const io::FeatureFile& source, io::Pairing& pairing) {
+  const auto blanks = std::stable_partition(pairing.pairs.begin(), pairing.pairs.end(), [&](const io::RowPair& rows) {
+    return !is_blank(target.rows[rows.target]) && !is_blank(source.rows[rows.source]);
+  });
+  warn_of_blanks(source.name, static_cast<std::size_t>(pairing.pairs.end() - blanks));
+  std::for_each(blanks, pairing.pairs.end(), [&](const io::RowPair& rows) { pairing.unpaired.push_back(rows.source); });
+  std::sort(pairing.unpaired.begin(), pairing.unpaired.end());
+  pairing.pairs.erase(blanks, pairing.pairs.end());
+}
+
 }  // namespace
 
 ExitStatus solve_pairs(const std::string& target_path, const std::string& source_path, const SolverFlags& flags,
@@ -33,8 +59,9 @@ ExitStatus solve_pairs(const std::string& target_path, const std::string& source
   flags.check_outputs({target_path, source_path});
   const io::FeatureFile source = io::read_features(source_path, flags.space(), kMaxPairs);
   const io::FeatureFile target = io::read_features(target_path, flags.space());
-  const io::Pairing pairing = io::pair_rows(target, source);
+  io::Pairing pairing = io::pair_rows(target, source);
   warn_of_unpaired(target, source, pairing);
+  leave_out_blanks(target, source, pairing);
 
   const Origins origins = flags.choose_origins(target, source);
   std::vector<Pair> pairs;
@@ -72,11 +99,19 @@ ExitStatus solve_image(const std::string& matches_path, const std::string& camer
   const Camera camera = io::read_camera(camera_argument);
   const io::MatchFile file = io::read_matches(matches_path, kMaxPairs);
 
+  std::vector<std::size_t> rows;
+  std::vector<std::size_t> blanks;
   std::vector<io::Point3> points;
-  for (const io::MatchRow& row : file.rows) points.push_back(row.world[0]);
+  for (std::size_t i = 0; i < file.rows.size(); ++i) {
+    const bool blank = is_blank(file.rows[i].image, 2) || is_blank(file.rows[i].world, 2);
+    (blank ? blanks : rows).push_back(i);
+    if (!blank) points.push_back(file.rows[i].world[0]);
+  }
+  warn_of_blanks(file.name, blanks.size());
   const Origins origins{io::Point3::Zero(), choose_origin(points)};
   std::vector<LineMatch> matches;
-  for (const io::MatchRow& row : file.rows) {
+  for (const std::size_t i : rows) {
+    const io::MatchRow& row = file.rows[i];
     matches.push_back({{narrow(row.image[0]), narrow(row.image[1])},
                        {narrow<3>(row.world[0] - origins.source), narrow<3>(row.world[1] - origins.source)}});
   }
@@ -90,9 +125,12 @@ ExitStatus solve_image(const std::string& matches_path, const std::string& camer
     return start ? refine(input, camera, start_pose, options, workspace) : pnl(input, camera, options, workspace);
   });
   throw_if_refused(solution.result, file.name, [&](std::size_t index, Side side) {
-    return Place{file.name, file.rows.at(index).line, side == Side::kTarget ? "in the image, " : "in the world, "};
+    return Place{file.name, file.rows[rows.at(index)].line,
+                 side == Side::kTarget ? "in the image, " : "in the world, "};
   });
+  for (std::size_t& inlier : solution.inliers) inlier = rows[inlier];
   solution.pairs = matches.size();
+  solution.unpaired = blanks;
   if (!flags.plot.empty()) {
     io::write_file(flags.plot, plot::draw_projection({file.name, summary(solution)}, file, camera, solution.pose,
                                                      solution.inliers));

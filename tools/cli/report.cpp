@@ -58,6 +58,8 @@ void print_estimate(std::ostream& out, const Solution& solution, const FrameName
 /// What a user can do about a result that is not ok.
 std::string advice(const Solution& solution, const SolverFlags& flags) {
   const Result& result = solution.result;
+  if (result.mismatch == Mismatch::kMirror) return "check for two swapped axes, or one that is negated";
+  if (result.mismatch == Mismatch::kScale) return "give both files in the same unit";
   if (result.stop == Stop::kBudget) return "allow more work with --budget";
   if (result.stop == Stop::kDeadline) return "allow more time with --deadline-us";
   if (result.status == Status::kAmbiguous) return "add features, a --prior or gravity";
@@ -70,16 +72,26 @@ std::string advice(const Solution& solution, const SolverFlags& flags) {
 std::string to_text(const Solution& solution, const SolverFlags& flags, const FrameNames& frames) {
   const Result& result = solution.result;
   std::ostringstream out;
-  entry(out, "status") << to_string(result.status) << ": " << describe(result.status) << '\n';
+  entry(out, "status") << to_string(result.status) << ": "
+                       << (result.mismatch == Mismatch::kNone ? describe(result.status) : "no rigid motion is right")
+                       << '\n';
   entry(out, "inliers") << solution.inliers.size() << " of "
                         << io::counted(solution.pairs, solution.query_us ? "feature" : "pair");
-  if (result.certified) {
-    out << "; certified: no pose has more";
-  } else if (result.upper_bound < solution.pairs) {
-    out << "; no pose has more than " << result.upper_bound;
+  out << " within " << kTolerance << " x " << result.inlier_noise;
+  if (result.upper_bound < solution.pairs || result.certified) {
+    out << (result.certified ? "; certified: " : "; ") << "no pose has more than " << result.upper_bound << " within "
+        << kTolerance - kResolution << " x " << result.noise;
   }
   out << '\n';
-  entry(out, "noise") << result.noise << (flags.noise > 0 ? "\n" : " (the default; set your own with --noise)\n");
+  entry(out, "noise") << result.noise << (flags.noise > 0 ? "" : " (the default; set your own with --noise)");
+  if (result.observed_noise > 0) out << "; the data shows " << result.observed_noise;
+  out << '\n';
+  if (result.mismatch == Mismatch::kMirror) entry(out, "cause") << "a mirror image fits clearly better\n";
+  if (result.mismatch == Mismatch::kScale) {
+    entry(out, "cause") << "a change of scale fits clearly better: the " << frames.target << " is "
+                        << std::setprecision(4) << result.target_per_source << " times the size of the "
+                        << frames.source << '\n';
+  }
   if (result.status != Status::kNoConsensus) print_estimate(out, solution, frames);
   entry(out, "time") << std::fixed << solution.solve_us / 1000 << " ms, ";
   if (solution.query_us) out << "of which the query " << *solution.query_us / 1000 << " ms, ";

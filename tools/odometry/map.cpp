@@ -29,9 +29,7 @@ bool MapBuilder::Landmark::is_same(const Landmark& other) const {
 }
 
 void MapBuilder::Landmark::absorb(Landmark other) {
-  const bool seen_twice = confirmed || other.first_view != first_view;
   if (other.worth > worth) std::swap(*this, other);
-  confirmed = seen_twice;
   if (feature.kind != Kind::kLine) return;
   const Real middle = (other.centre - centre).dot(axis);
   feature = Feature::line(centre + std::min(-reach, middle - other.reach) * axis,
@@ -46,7 +44,6 @@ void MapBuilder::add(Span<const Observation> observations, const Pose& world_fro
     landmark.measure();
     landmark.noise = std::hypot(seen.noise, seen.range_noise / 2);
     landmark.worth = landmark.reach / landmark.noise;
-    landmark.first_view = views_;
     // With less, its direction is hardly known.
     if (!(landmark.worth > 6)) continue;
     // The newest are the likeliest.
@@ -58,14 +55,11 @@ void MapBuilder::add(Span<const Observation> observations, const Pose& world_fro
       known->absorb(landmark);
     }
   }
-  ++views_;
 }
 
 io::FeatureFile MapBuilder::features() const {
   io::FeatureFile file;
-  for (const Landmark& landmark : landmarks_) {
-    if (landmark.confirmed || views_ == 1) file.rows.push_back(io::to_row(landmark.feature));
-  }
+  for (const Landmark& landmark : landmarks_) file.rows.push_back(io::to_row(landmark.feature));
   return file;
 }
 

@@ -12,7 +12,7 @@ class MapBuilder {
  public:
   void add(Span<const Observation> observations, const Pose& world_from_sensor);
 
-  /// Those that a second keyframe saw too, unless there was only one.
+  /// Those that one keyframe saw too: the edge of a map is where most views from outside it have to be found.
   io::FeatureFile features() const;
 
  private:
@@ -23,8 +23,6 @@ class MapBuilder {
     Real reach = 0;
     Real noise = 0;
     Real worth = 0;
-    std::size_t first_view = 0;
-    bool confirmed = false;
 
     void measure();
     bool is_same(const Landmark& other) const;
@@ -32,7 +30,6 @@ class MapBuilder {
   };
 
   std::vector<Landmark> landmarks_;
-  std::size_t views_ = 0;
 };
 
 }  // namespace graff::odometry

@@ -12,7 +12,7 @@ static_assert(offsetof(Feature, points) == offsetof(graff_feature, points) &&
 
 // With padding at the end, a new member might not change the size that tells the versions apart.
 static_assert(offsetof(graff_options, deadline_us) + sizeof(std::uint64_t) == sizeof(graff_options));
-static_assert(offsetof(graff_result, work) + sizeof(std::uint64_t) == sizeof(graff_result));
+static_assert(offsetof(graff_result, mismatch) + sizeof(std::uint64_t) == sizeof(graff_result));
 
 static_assert(GRAFF_WORKSPACE_BYTES(1, 0, 1) >= workspace_bytes({1, 0, 1}) &&
                   GRAFF_WORKSPACE_BYTES(64, 256, 1) >= workspace_bytes({64, 256, 1}) &&
@@ -95,6 +95,12 @@ void to_c(const Result& result, graff_result& out) {
   }
   for (int k = 0; k < result.free_count; ++k) std::copy_n(result.free_directions[k].data(), 6, out.free_directions[k]);
   out.work = result.work;
+  if (out.size < sizeof out) return;
+  out.observed_noise = result.observed_noise;
+  out.inlier_noise = result.inlier_noise;
+  out.log_false_alarms = result.log_false_alarms;
+  out.target_per_source = result.target_per_source;
+  out.mismatch = static_cast<std::uint64_t>(result.mismatch);
 }
 
 void to_c(const Localization& result, graff_result& out) {

@@ -5,9 +5,12 @@
 namespace graff::detail {
 namespace {
 
+/// That of graff_result in the first release.
+constexpr std::size_t kFirstResultSize = offsetof(graff_result, observed_noise);
+
 void clear(graff_result& out) {
   const std::size_t size = out.size;
-  std::memset(&out, 0, sizeof out);
+  std::memset(&out, 0, std::min(size, sizeof out));
   out.size = size;
 }
 
@@ -15,7 +18,7 @@ void clear(graff_result& out) {
 std::optional<Options> accept_call(bool complete, const graff_options* given, const graff_workspace* workspace,
                                    graff_result* out) {
   std::optional<Options> options;
-  if (out == nullptr || out->size < sizeof *out) return options;
+  if (out == nullptr || out->size < kFirstResultSize) return options;
   if (complete && workspace != nullptr) options.emplace();
   if (options && (given == nullptr || from_c(*given, *options))) return options;
   clear(*out);

@@ -21,6 +21,8 @@ class LeastSquares {
     return from_lanes<T>([&](int k) { return weights[k]; });
   }
 
+  void add_cost(Real cost) { cost_ += cost; }
+
   void add_rows(const Gradient<T>* rows, const T* residuals, int count, const T& weight) {
     for (int j = 0; j < count; ++j) {
       information_.add(rows[j], weight);

@@ -6,9 +6,6 @@
 namespace graff::detail {
 namespace {
 
-/// Where an inlier and an outlier are taken to be equally likely: near the 99.9% point of the chi-square.
-constexpr Real mixture_scale(int rows) { return Real(7.5) + Real(2.7) * static_cast<Real>(rows); }
-
 template <class T>
 T misfits_of(const Batch<T>& batch, const Pose& pose) {
   return with_placed(batch, pose, [](const auto& placed) { return placed.misfit(); });
@@ -22,11 +19,20 @@ void add_unweighted(const AnyPlaced& placed, int columns, const T& weight, Least
 }
 
 template <class AnyPlaced>
-void add_placed(const AnyPlaced& placed, int size, Loss loss, Real squared_scale, LeastSquares<Wide>& sum) {
+void add_placed(const AnyPlaced& placed, const Batch<Wide>& batch, Loss loss, Real squared_scale,
+                LeastSquares<Wide>& sum) {
   const Wide chi_square = placed.chi_square();
   const Wide capped = placed.position() / placed.cap;
-  const Real scale = loss == Loss::kMixture ? mixture_scale(AnyPlaced::kNormals * AnyPlaced::kColumns) : squared_scale;
-  const Wide weight = sum.add_loss(larger(capped, chi_square), loss, scale, size);
+  const Wide misfit = larger(capped, chi_square);
+  Wide weight;
+  if (loss == Loss::kMixture) {
+    const Real knee = squared_scale * knee_of(AnyPlaced::kNormals * AnyPlaced::kColumns);
+    const Wide trust = trust_of(misfit, knee);
+    weight = batch.live() * trust * trust;
+    sum.add_cost(total(batch.live() * smaller(misfit, splat<Wide>(knee)) * (2 - trust)));
+  } else {
+    weight = sum.add_loss(misfit, loss, squared_scale, batch.size);
+  }
   const Wide capped_weight = capped > chi_square ? weight : Wide{};
   if (total(capped_weight) > 0) add_unweighted(placed, 1, capped_weight / placed.cap, sum);
 
@@ -55,21 +61,37 @@ Real squared_misfit(const FlatPair& pair, const Pose& pose) { return misfits_of(
 
 Wide squared_misfits(const Batch<Wide>& batch, const Pose& pose) { return misfits_of(batch, pose); }
 
-Marginals marginals(const FlatPair& pair, const Pose& pose) {
-  return with_placed(alone(pair), pose, [&](const auto& placed) {
-    Marginals result{0, 0, placed.position(), std::min(placed.covariance(0, 0), placed.cap)};
+Marginals marginals(const Batch<Wide>& batch, const Pose& pose) {
+  return with_placed(batch, pose, [&](const auto& placed) {
+    Marginals result{placed.misfit(), {}, {}, placed.position(), smaller(placed.covariance(0, 0), placed.cap)};
     for (int k = 1; k < placed.kColumns; ++k) {
       for (int n = placed.kTilts; n < 3; ++n) result.direction += square(placed.local[n][k]);
-      result.direction_variance = std::max(result.direction_variance, placed.covariance(k, k));
+      result.direction_variance = larger(result.direction_variance, placed.covariance(k, k));
     }
     return result;
   });
 }
 
+Real overlap(const Flat& target, const Flat& source, const Pose& pose) {
+  if (source.dim != 1 || (target.dim != 1 && !target.is_sight)) return 1;
+  // Along the target, from its middle
+  const Vector3 centre = pose * source.centre - target.centre;
+  const Vector3 half = source.extent * (pose.rotation * source.axes.col(0));
+  Vector2 ends(target.axes.col(0).dot(centre - half), target.axes.col(0).dot(centre + half));
+  Real reach = target.extent;
+  if (target.is_sight) {  // As tangents
+    ends[0] /= std::max(target.axes.col(1).dot(centre - half), kEpsilon);
+    ends[1] /= std::max(target.axes.col(1).dot(centre + half), kEpsilon);
+    reach = std::sqrt(target.tilt_variance[1] / target.tilt_variance[0]);
+  }
+  const Real both = std::min(ends.maxCoeff(), reach) - std::max(ends.minCoeff(), -reach);
+  return both > 0 ? both / (std::max(ends.maxCoeff(), reach) - std::min(ends.minCoeff(), -reach)) : 0;
+}
+
 void add_misfits(const Selection& pairs, const Pose& pose, Loss loss, Real squared_scale, NormalEquations& equations) {
   LeastSquares<Wide> sum;
   for_each_batch(pairs, [&](const Batch<Wide>& batch) {
-    with_placed(batch, pose, [&](const auto& placed) { add_placed(placed, batch.size, loss, squared_scale, sum); });
+    with_placed(batch, pose, [&](const auto& placed) { add_placed(placed, batch, loss, squared_scale, sum); });
   });
   sum.add_to(equations);
 }

@@ -33,21 +33,38 @@ Real position_variance_cap(const FlatPair& pair);
 Real squared_misfit(const FlatPair& pair, const Pose& pose);
 Wide squared_misfits(const Batch<Wide>& batch, const Pose& pose);
 
-/// The direction and the position on their own: squared residuals, and their variances.
+/// The squared misfit, and the direction and the position on their own: squared residuals, and their variances.
 struct Marginals {
-  Real direction;
-  Real direction_variance;
-  Real position;
-  Real position_variance;
+  Wide misfit;
+  Wide direction;
+  Wide direction_variance;
+  Wide position;
+  Wide position_variance;
 };
-Marginals marginals(const FlatPair& pair, const Pose& pose);
+Marginals marginals(const Batch<Wide>& batch, const Pose& pose);
+
+/// The 95% point of the chi-square, to within 5% for one to four rows. Up to it a pair has its full weight, which
+/// keeps 98% of the efficiency of least squares under Gaussian noise.
+constexpr Real knee_of(int rows) { return static_cast<Real>(2 + 2 * rows); }
+
+/// The root of a pair's weight. Beyond the knee the loss is 2 knee - knee^2 / misfit, which levels off: so heavy tails
+/// and wrong pairs pull the less, the farther off they are.
+template <class T>
+T trust_of(const T& squared_misfit, Real knee) {
+  return knee / larger(squared_misfit, splat<T>(knee));
+}
+
+/// Of two segments, the length that both cover over the length that either does, as the camera sees them in PnL. A
+/// front end matches what it saw twice, so its right pairs overlap and few wrong ones do. 1 for other pairings.
+Real overlap(const Flat& target, const Flat& source, const Pose& pose);
 
 /// The variance of the sine of the angle between a pair's flats, at its largest over all poses.
 inline Real direction_variance(const FlatPair& pair) {
   return pair.target.largest_tilt_variance() + pair.source.largest_tilt_variance();
 }
 
-/// Adds the loss of squared_misfit, with its exact gradient. Loss::kMixture takes its scale from the pairing.
+/// Adds the loss of squared_misfit, with its exact gradient. For Loss::kMixture, which is the loss of trust_of(),
+/// `squared_scale` is the noise's variance over the stated one.
 void add_misfits(const Selection& pairs, const Pose& pose, Loss loss, Real squared_scale, NormalEquations& equations);
 
 /// Adds |r|^2 unweighted, which unlike the misfit leads somewhere from a pose that is far off.

@@ -64,6 +64,13 @@ inline Flat moved(const Pose& pose, const Flat& flat) {
   return result;
 }
 
+/// With y negated.
+inline Flat mirrored(Flat flat) {
+  flat.centre.y() *= -1;
+  flat.axes.row(1) *= -1;
+  return flat;
+}
+
 inline Real squared_distance(const Flat& flat, const Vector3& point) {
   const Vector3 local = flat.axes.transpose() * (point - flat.centre);
   return local.z() * local.z() + (flat.dim < 2 ? local.y() * local.y() : 0) +

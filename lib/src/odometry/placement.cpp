@@ -85,7 +85,7 @@ void Placer::search(const View& frame, const View& key, const Prediction& predic
       frame, key, {world_from_key.inverse() * prediction.world_from_sensor, prediction.angle_rad, prediction.distance},
       effort);
   if (is_error(result.status) || result.inliers.size() < 2) return;
-  const bool solved = result.status != Status::kNoConsensus;
+  const bool solved = result.observed_noise > 0;
   offer(place(frame, key, prediction, world_from_key * result.target_from_source, kSolvedSlack, solved), best);
   for (int k = 0; k < result.rival_count; ++k) {
     const Pose start = world_from_key * result.rivals[k].target_from_source;

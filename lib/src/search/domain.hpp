@@ -22,8 +22,11 @@ struct Domain {
     Vector3 down_in_source;
     Real chord;
   };
+  static constexpr int kMostProjections = 32;
+
   std::optional<Near> near;
   std::optional<Level> level;
+  std::optional<Level> heading;  ///< Gravity in a planar problem, whose `level` is its plane.
 
   bool restricts() const { return near || level; }
 
@@ -32,6 +35,9 @@ struct Domain {
 
   /// Whether some pose of the two balls may put the sensor where it is allowed.
   bool touches(const Matrix3& rotation, Real chord, const TranslationBall& translations) const;
+
+  /// The nearest allowed pose, where a step costs as `information` says. Empty if the limits contradict each other.
+  std::optional<Pose> nearest(Pose pose, const Matrix6& information) const;
 };
 
 inline Real chord_of(Real angle) { return 2 * cosine_and_sine(std::min(angle, kPi) / 2)[1]; }

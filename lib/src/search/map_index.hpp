@@ -39,10 +39,6 @@ struct Box {
 /// a plane reaches well past them.
 inline float signed_radius(const Flat& flat) { return static_cast<float>(flat.extent) * (flat.dim == 2 ? -2.5F : 1); }
 
-inline Triple<float> to_floats(const Vector3& v) {
-  return {static_cast<float>(v.x()), static_cast<float>(v.y()), static_cast<float>(v.z())};
-}
-
 /// Features are numbered by slot, which is their place in the blocks.
 class MapIndex {
  public:

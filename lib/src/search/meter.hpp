@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <utility>
 
 #include "graff/port/clock.hpp"
 #include "graff/port/parallel.hpp"
@@ -68,8 +69,15 @@ class Meter {
   /// Stops with Stop::kEffort after `units` more, if nothing stops it sooner.
   void limit_effort(Work units) {
     if (units >= left()) return;
+    withheld_ += left() - units;
     limit_ = used_ + units;
     reason_ = Stop::kEffort;
+  }
+  /// Lifts that limit, and goes on with what is left of the budget, unless the deadline has passed.
+  void lift_effort() {
+    limit_ += std::exchange(withheld_, 0);
+    reason_ = Stop::kBudget;
+    if (stop_ != Stop::kDeadline) stop_ = Stop::kFinished;
   }
 
   bool stopped() const { return stop_ != Stop::kFinished; }
@@ -118,6 +126,7 @@ class Meter {
 
   Work used_ = 0;
   Work limit_;
+  Work withheld_ = 0;
   Work next_look_ = 0;
   std::uint64_t deadline_ns_ = 0;
   Stop stop_ = Stop::kFinished;

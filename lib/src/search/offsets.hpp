@@ -15,6 +15,10 @@ inline constexpr float kRounding = 2e-6F;
 inline constexpr int kLanes = port::kWidestLanes;
 using WidestLanes = port::Lanes<kLanes>;
 
+inline Triple<float> to_floats(const Vector3& v) {
+  return {static_cast<float>(v.x()), static_cast<float>(v.y()), static_cast<float>(v.z())};
+}
+
 inline Triple<WidestLanes::Vector> everywhere(const Triple<float>& v) {
   return {WidestLanes::all(v.x), WidestLanes::all(v.y), WidestLanes::all(v.z)};
 }

@@ -24,7 +24,6 @@ struct Consensus {
   Pose pose;
   Masks inliers;
   std::uint32_t count = 0;
-  Real misfit = 0;                        ///< The inliers' sum of squares.
   Matrix6 information = Matrix6::Zero();  ///< Roughly the inliers'.
 };
 

@@ -1,49 +1,48 @@
 #pragma once
 
-// Whether wrong matches alone could have agreed this well. If k of n pairs agree, each with probability p, such a
-// coincidence is expected C(n, k) p^k times, less the constraints that the pose was free to absorb.
+// How often wrong pairs agree with a pose in this very scene, by trying each supporting host with the other guests. In
+// a building, or over stripes, that is far more often than geometry says. The same pass finds the fragments of one line
+// or plane, and the candidates of one feature: they are the supporters that could be swapped for each other.
 
 #include "solve/scene.hpp"
 
 namespace graff::detail {
 
-/// The logarithm of how often a coincidence may be expected in one problem: 1e-3.
-inline constexpr Real kLogFalseAlarms = Real(-6.9);
-
-class Chance {
- public:
-  /// For a pose none of whose inliers' residuals is above `level` standard deviations.
-  Chance(const Scene& scene, const Pose& pose, Real level);
-
-  /// Counts how often wrong pairs agree, in at most so many trials.
-  void measure(Span<const Mask> inliers, std::size_t most);
-
-  /// Whether chance could have picked the units `witnesses` out of `candidates`.
-  bool explains(Span<const Index> witnesses, std::size_t candidates, Freedoms absorbed) const;
-
-  static constexpr std::size_t kQuickTrials = 32;
-  static constexpr std::size_t kCarefulTrials = 384;
-  static constexpr Work kTrialPrice = 4 * work::kMisfit;
-  static constexpr Work kWitnessPrice = 6 * work::kMisfit;
-
- private:
-  struct Odds {
-    Real direction;
-    Real position;
-  };
-  /// The logarithms of the probability of meeting one constraint.
-  Odds odds_of(const FlatPair& pair, const Freedoms& constraints) const;
-
-  const Scene& scene_;
-  const Pose& pose_;
-  Real level_;
-  Matrix3 spread_;
-  /// How often wrong pairs of this scene are seen to agree, which in a building is far above what geometry says.
-  Real direction_rate_ = 0;
-  Real position_rate_ = 0;
+/// Means over wrong pairs: of exp(-misfit^2 / 2), which is a probability of agreeing that needs no threshold, and of
+/// overlap().
+struct Chance {
+  Real direction = 0;
+  Real position = 0;  ///< Given that the direction agrees, for each radius of a pair's deviation.
+  Real overlap = 1;   ///< Given that both do.
 };
 
-/// For Scene::least_significant.
-std::uint32_t least_significant_count(const Scene& scene);
+/// A rate that was measured, in two bytes: the workspace has no more to spare for each pair.
+class Fraction {
+ public:
+  Fraction() = default;
+  explicit Fraction(Real rate)
+      : parts_(static_cast<std::uint16_t>(std::clamp(rate * kWhole + Real(0.5), Real(0), kWhole))) {}
+  Real value() const { return static_cast<Real>(parts_) / kWhole; }
+
+ private:
+  static constexpr Real kWhole = 65535;
+  std::uint16_t parts_;
+};
+
+/// Positions are counted in a band from the tolerance, within which the right pairs lie, out to this many deviations.
+/// Ten times as far gives enough to count, and is still the same part of the scene.
+inline constexpr Real kBandEdge = 10 * kTolerance;
+
+/// From the share of the band to a mean of exp(-misfit^2 / 2). Parallel features lie side by side on surfaces, so the
+/// band is taken to have one dimension, in which that sums to sqrt(2 pi).
+inline constexpr Real kBandShare = Real(2.507) / (2 * (kBandEdge - kTolerance));
+
+/// `near` lists the units within the gate of the pose, of which `set` holds the pairs, and `misfits` their misfits by
+/// index. Of those that make the same claim, only the best stays in `near`. Writes to `own`, by index, each one's own
+/// Chance::direction; or in a map, its own chance of a match.
+Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Index>& near, Span<const Mask> set,
+                      const float* misfits, bool with_overlap, Fraction* own);
+
+Work chance_price(const Scene& scene, std::size_t near);
 
 }  // namespace graff::detail

@@ -1,16 +1,13 @@
 #pragma once
 
-#include "solve/polish.hpp"
+#include "solve/mode.hpp"
 
 namespace graff::detail {
 
-/// 1, unless the residuals show beyond doubt that the noise is larger than stated: then the ratio of the variances.
-Real variance_factor(const Scene& scene, const Mode& mode);
+/// Along a free motion: 100 radii or radians, as a standard deviation.
+inline constexpr Real kFreeVariance = 10'000;
 
-/// Of a step of the normalised pose.
-Matrix6 covariance_of(const Scene& scene, const Mode& mode, const FreeMotions& free);
-
-/// At most work::kLinearization a pair.
-Work covariance_price(const Scene& scene);
+/// Of a step of the normalised pose. Adds to `work`, at most 4 work::kTerm a pair.
+Matrix6 covariance_of(const Scene& scene, const Mode& mode, Arena arena, Work& work);
 
 }  // namespace graff::detail

@@ -25,12 +25,12 @@ Domain Frames::domain(const Options& options, bool sensor_is_target) const {
     const Real distance = std::min(prior->max_distance / source.unit, Real(1e15));
     result.near = Domain::Near{pose, chord_of(prior->max_angle_rad), pose * sensor, sensor, distance};
   }
-  if (options.planar) {
-    result.level = Domain::Level{Vector3::UnitZ(), Vector3::UnitZ(), 0};
-  } else if (const auto& gravity = options.gravity) {
+  if (const auto& gravity = options.gravity) {
     result.level = Domain::Level{gravity->down_in_target.normalized(), gravity->down_in_source.normalized(),
                                  chord_of(gravity->tolerance_rad)};
   }
+  if (options.planar)
+    result.heading = std::exchange(result.level, Domain::Level{Vector3::UnitZ(), Vector3::UnitZ(), 0});
   return result;
 }
 

@@ -9,6 +9,11 @@ namespace graff::detail {
 
 /// How the user's two frames are normalised. Both have the same unit.
 struct Frames {
+  /// In radii: the default noise, and the least and the most that the arithmetic can honour.
+  static constexpr Real kDefaultNoise = Real(0.002);
+  static constexpr Real kLeastNoise = 50 * kEpsilon;
+  static constexpr Real kMostNoise = 1000;
+
   Frame target;
   Frame source;
 
@@ -21,16 +26,19 @@ struct Frames {
   Matrix6 step_restorer(const Pose& pose) const;
 
   /// Options::noise or its default, for features in 3D.
-  Real noise_or_default(Real noise) const { return noise > 0 ? noise : Real(0.002) * source.unit; }
+  Real noise_or_default(Real noise) const { return noise > 0 ? noise : kDefaultNoise * source.unit; }
 
   /// A feature's standard deviation, held within what the arithmetic can honour.
   Real usable_noise(Real noise) const {
     const Real offset = std::max(target.origin.cwiseAbs().maxCoeff(), source.origin.cwiseAbs().maxCoeff());
-    return std::max(std::min(noise, 1000 * source.unit), kEpsilon * (50 * source.unit + offset / 4));
+    return std::max(std::min(noise, kMostNoise * source.unit), kLeastNoise * source.unit + kEpsilon * offset / 4);
   }
 
   Domain domain(const Options& options, bool sensor_is_target) const;
 };
+
+/// A point beyond this many radii is a stray: at most one in 9 can be.
+inline constexpr Real kStrayRadii = 3;
 
 /// Centred on the features, with their RMS radius as its unit. Strays do not count, however far off they are.
 /// points_at(index) gives a feature's points.
@@ -59,7 +67,7 @@ Frame frame_of(std::size_t count, Function points_at) {
     const Real variance = squares / static_cast<Real>(kept) - shift.squaredNorm();
     if (!(variance > 0)) break;
     frame = {frame.origin + shift, std::sqrt(variance)};
-    squared_reach = 9 * variance;
+    squared_reach = square(kStrayRadii) * variance;
     if (pass > 0 && farthest <= squared_reach) break;
   }
   if (!(frame.unit > 0)) frame.unit = 1;

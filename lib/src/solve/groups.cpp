@@ -1,26 +1,18 @@
 #include "solve/groups.hpp"
 
-#include <cstring>
-
 #include "geometry/random.hpp"
+#include "solve/rings.hpp"
 
 namespace graff::detail {
 namespace {
 
-constexpr Index kNone = ~Index{0};
+/// Of a Gaussian's mass, 2 parts in 1,000 lie beyond this many deviations in two dimensions.
+constexpr Real kGroupGate = Real(3.5);
 
-std::uint32_t hash_of(const Flat& flat) {
-  std::array<std::uint32_t, sizeof(Real) / 4> words;
-  const Real mix =
-      flat.centre.dot(Vector3(1, Real(0.618), Real(0.377))) + flat.axes(0, 2) + Real(0.3) * flat.axes(1, 2);
-  std::memcpy(words.data(), &mix, sizeof mix);
-  return Random::hash(words.front() + Random::hash(words.back()));
-}
-
-/// Whether a point lies within 3.5 deviations of the spread of the points that a flat was fitted to.
+/// Whether a point lies within the spread of the points that a flat was fitted to.
 bool within_patch(const Flat& flat, const Vector3& point) {
   const Vector2 along = flat.axes.leftCols<2>().transpose() * (point - flat.centre);
-  return along.cwiseAbs2().dot(flat.tilt_variance) <= square(Real(3.5)) * flat.centre_variance;
+  return along.cwiseAbs2().dot(flat.tilt_variance) <= square(kGroupGate) * flat.centre_variance;
 }
 
 /// The guests of some pairs, all of them points, of which many may be clutter.
@@ -71,7 +63,7 @@ class Group {
  private:
   const Flat& guest(std::size_t k) const { return pairs_[members_[k]].guest(); }
   bool near(const Flat& flat, std::size_t k) const {
-    return squared_distance(flat, guest(k).centre) <= square(Real(3.5)) * guest(k).centre_variance;
+    return squared_distance(flat, guest(k).centre) <= square(kGroupGate) * guest(k).centre_variance;
   }
 
   Span<const FlatPair> pairs_;
@@ -82,44 +74,26 @@ class Group {
 
 }  // namespace
 
-void link_hosts(Scene& scene, Arena scratch) {
-  const Span<Index> last_seen = scratch.take<Index>(4 * scene.next_on_host.size());
-  std::fill(last_seen.begin(), last_seen.end(), kNone);
-  for (Index index = 0; index < scene.next_on_host.size(); ++index) {
-    const FlatPair& pair = scene.pairs[index];
-    const Flat& host = pair.host();
-    scene.next_on_host[index] = index;
-    // The table is at most a quarter full, so only a contrived input runs out of probes; it then loses the link.
-    Random probes(hash_of(host));
-    for (int probe = 0; probe < 16; ++probe) {
-      Index& last = last_seen[probes.below(last_seen.size())];
-      if (last != kNone) {
-        const FlatPair& other = scene.pairs[last];
-        const Flat& known = other.host();
-        if (known.centre != host.centre || known.dim != host.dim || known.axes != host.axes ||
-            other.source_hosts() != pair.source_hosts()) {
-          continue;
-        }
-        scene.next_on_host[index] = std::exchange(scene.next_on_host[last], index);
-      }
-      last = index;
-      break;
+void find_units(Scene& scene, Arena scratch, Meter& meter) {
+  const Span<Index> next_on_host = scratch.take<Index>(scene.pairs.size());
+  scene.shares_hosts = link_equal(scene.pairs, Part::kHost, next_on_host, scratch);
+  if (scene.shares_hosts) {
+    Arena rest = scratch;
+    const Span<Index> next_repeat = rest.take<Index>(scene.pairs.size());
+    link_equal(scene.pairs, Part::kBoth, next_repeat, rest);
+    for (Index index = 0; index < next_repeat.size(); ++index) {
+      if (next_repeat[index] > index) erase(scene.fitted, next_repeat[index]);
     }
   }
-}
-
-void find_units(Scene& scene, Arena scratch, Meter& meter) {
-  link_hosts(scene, scratch);
-  const Masks fitted = scratch.take<Mask>(blocks_for(scene.pairs.size()));
-  fill_first(fitted, 0);
+  const Masks single = scratch.take<Mask>(scene.blocks());
+  std::copy(scene.fitted.begin(), scene.fitted.end(), single.begin());
   List<Index> members(scratch.take<Index>(scene.pairs.size()));
-  scene.for_each_ring([&](Index first, Index last) {
+  for_each_ring(next_on_host, [&](const Ring& ring) {
     members.clear();
-    for (Index index = first;; index = scene.next_on_host[index]) {
-      if (scene.pairs[index].guest().dim == 0) members.push_back(index);
-      if (index == last) break;
-    }
-    if (members.size() < kLeastGroup || scene.pairs[first].host().dim == 0) return;
+    ring.for_each([&](Index index) {
+      if (scene.pairs[index].guest().dim == 0 && contains(scene.fitted, index)) members.push_back(index);
+    });
+    if (members.size() < kLeastGroup || scene.pairs[ring.first].host().dim == 0) return;
     for (const Index index : members) {
       FlatPair& pair = scene.flats[index];
       Flat& host = pair.source_hosts() ? pair.source : pair.target;
@@ -135,13 +109,11 @@ void find_units(Scene& scene, Arena scratch, Meter& meter) {
     scene.units.push_back(static_cast<Index>(scene.flats.size()));
     scene.flats.push_back(any.source_hosts() ? FlatPair{*fit, any.source} : FlatPair{any.target, *fit});
     for (const Index index : members) {
-      insert(fitted, index);
-      if (!within_patch(*fit, scene.pairs[index].guest().centre)) insert(scene.strays, index);
+      erase(single, index);
+      if (!within_patch(*fit, scene.pairs[index].guest().centre)) erase(scene.fitted, index);
     }
   });
-  for (Index index = 0; index < scene.pairs.size(); ++index) {
-    if (!contains(fitted, index)) scene.units.push_back(index);
-  }
+  for_each_member(single, [&](Index index) { scene.units.push_back(index); });
 }
 
 }  // namespace graff::detail

@@ -7,10 +7,7 @@ namespace graff::detail {
 /// A line or plane that hosts this many points is a model: it is taken as exact, and a flat is fitted to the points.
 inline constexpr std::size_t kLeastGroup = 4;
 
-/// Fills Scene::next_on_host.
-void link_hosts(Scene& scene, Arena scratch);
-
-/// Links the hosts, fits the groups of points, and lists the scene's units.
+/// Sets repeated rows aside, fits the groups of points, and lists the scene's units.
 void find_units(Scene& scene, Arena scratch, Meter& meter);
 
 }  // namespace graff::detail

@@ -111,9 +111,10 @@ Fault check_sufficient(const Input& input, bool planar) {
 
 void set_fallback(std::size_t pairs, const Options& options, Result& result) {
   if (options.prior) result.target_from_source = options.prior->target_from_source;
+  result.status = Status::kAmbiguous;
   result.covariance = Real(1e12) * Matrix6::Identity();
   result.upper_bound = static_cast<std::uint32_t>(pairs);
-  result.noise = options.noise;
+  result.noise = result.inlier_noise = options.noise;
 }
 
 }  // namespace graff::detail

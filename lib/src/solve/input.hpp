@@ -13,6 +13,9 @@ struct Input {
   Span<const Pair> pairs;
   Span<const LineMatch> matches;
   const Camera* camera = nullptr;
+  /// To try another hand or size: the source is taken with y negated, and times this.
+  bool mirrored = false;
+  Real source_factor = 1;
 
   std::size_t size() const { return camera != nullptr ? matches.size() : pairs.size(); }
 };

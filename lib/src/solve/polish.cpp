@@ -1,18 +1,22 @@
 #include "solve/polish.hpp"
 
-#include "search/kernel.hpp"
 #include "search/pair_cost.hpp"
 
 namespace graff::detail {
 namespace {
 
-std::uint32_t filter_around(const Scene& scene, const Pose& pose, Real error, Real tolerance, Masks set,
-                            std::uint32_t least = 0) {
-  if (scene.matcher != nullptr) return scene.matcher->match(pose, error, tolerance, set);
-  std::copy(scene.table.all.begin(), scene.table.all.end(), set.begin());
-  return filter_by_pose(scene.table, ball_around(pose.rotation, error), ball_around(pose.translation, error / 2),
-                        static_cast<float>(tolerance), set, least);
-}
+/// Each round of choosing and fitting at least doubles the reach of a pose.
+constexpr int kMostRounds = 6;
+
+/// Segments of which less than a tenth overlap merely touch; and no fewer than three fix a camera.
+constexpr Real kSlightOverlap = Real(0.1);
+constexpr std::size_t kLeastFit = 3;
+
+/// Choosing again is worth it while the pairs grow, or the scale changes, by more than this.
+constexpr Real kProgress = Real(0.125);
+
+/// A few steps, which stop once they gain less than a twentieth.
+constexpr LmOptions kRoughly{4, Real(0.05)};
 
 /// The cost is about the number of rows, so this stops within a tenth of a standard deviation.
 LmOptions converging(std::size_t pairs) { return {20, Real(0.005) / static_cast<Real>(pairs)}; }
@@ -28,169 +32,173 @@ Pose flattened(const Pose& pose) {
 
 }  // namespace
 
-bool supports(const Scene& scene, Index unit, const Mode& mode) {
-  if (unit < scene.pairs.size()) return contains(mode.inliers, unit);
-  return squared_misfit(scene.flats[unit], mode.pose) <= square(kTolerance);
+bool Polisher::polish(const Pose& start, Real scale, std::uint32_t least, Mode& mode, Meter& meter) {
+  mode.pose = start;
+  mode.noise = {scale, scale};
+  approach(mode, meter);
+  return conclude(mode, least, std::min(kMostScale, std::sqrt(kScaleStep) * scale), meter);
 }
 
-std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Masks set, std::uint32_t least) {
-  return filter_around(scene, pose, scene.sample_error(), kTolerance, set, least);
+bool Polisher::rescale(const Pose& start, Real most_scale, Mode& mode, Meter& meter) {
+  mode.pose = start;
+  mode.noise = {most_scale, most_scale};
+  return conclude(mode, 0, most_scale, meter);
 }
 
-Polisher::Polisher(const Scene& scene, Span<Index> chosen, Arena& arena)
-    : scene_(scene), chosen_(chosen), set_(arena.take<Mask>(scene.blocks())) {}
-
-bool Polisher::polish(const Pose& start, std::uint32_t least, Mode& mode, Meter& meter) {
-  Pose pose = start;
+bool Polisher::conclude(Mode& mode, std::uint32_t least, Real most_scale, Meter& meter) {
+  const Work reserved = 2 * assessor_.price(scene_.pairs.size());
   Matrix6 stiffness = Matrix6::Zero();
   for (int pass = 0; pass < 2; ++pass) {
-    if (!meter.reserve(assessment_price(scene_.pairs.size()))) return pass > 0;
-    if (pass == 0) approach(pose, meter);
-    mode.stop = settle(pose, stiffness, least, meter);
-    const bool worthwhile = pass > 0 || chosen_.size() >= least;
-    if (worthwhile) assess(pose, mode);
-    meter.settle(assessment_price(scene_.pairs.size()), worthwhile ? assessment_price(mode.count) : 0);
-    if (!worthwhile) return false;
-    mode.most_likely = !meter.stopped();
-    if (mode.determined || pass > 0 || mode.count < scene_.least_significant || !meter.spend(20 * work::kSolve)) break;
+    if (!meter.reserve(reserved)) return false;
+    const bool settled = settle(mode, stiffness, least, most_scale, meter);
+    const std::size_t chosen = assessor_.chosen().size();
+    const bool worthwhile = chosen >= least;
+    const bool allowed = worthwhile && finish(mode, settled);
+    meter.settle(reserved, worthwhile ? assessor_.price(chosen) : 0);
+    if (!allowed) return false;
+    if (mode.held || pass > 0 || !mode.plausible(scene_) || meter.left() < 2 * reserved ||
+        !meter.spend(20 * work::kSolve))
+      break;
 
     // Along a free motion the minimum is noise, and may be anywhere. So hold the pose where the user expects it.
-    const FreeMotions free = mode.survey.free_motions();
-    pose = slid_home(mode, free);
-    stiffness = mode.information.trace() * free.steps.lazyProduct(free.steps.transpose());
+    mode.pose = slid_home(mode);
+    stiffness = mode.information.trace() * mode.free.steps.lazyProduct(mode.free.steps.transpose());
     least = 0;
   }
-  return mode.count > 0;
+  return true;
 }
 
 bool Polisher::fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter) {
-  if (!meter.spend(6 * work::kSolve + assessment_price(scene_.pairs.size()))) return false;
-  list_fitted(start.inliers);
-  chosen_.push_back(outsider);
-  const LmResult found = minimize_misfits(chosen(), start.pose, converging(chosen_.size()), meter, Loss::kSquared, 0);
+  if (!meter.spend(6 * work::kSolve + assessor_.price(start.count + 1))) return false;
+  List<Index>& chosen = assessor_.chosen();
+  chosen.clear();
+  for_each_member(start.inliers, [&](Index index) {
+    if (contains(scene_.fitted, index)) chosen.push_back(index);
+  });
+  const auto fit = [&] {
+    return minimize_misfits(assessor_.selection(), start.pose, converging(chosen.size() + 1), meter, Loss::kSquared, 0);
+  };
+  const Real cost = fit().equations.cost;
+  chosen.push_back(outsider);
+  const LmResult found = fit();
   // Among few pairs, a right one can lie far from the fit of the rest, and yet cost little to take in.
-  const bool belongs = found.equations.cost - start.misfit < square(kTolerance - kResolution);
+  const bool belongs = found.equations.cost - cost < square(kTolerance - kResolution);
   // Otherwise it may be there by chance, so the pose goes only so far along the way to their fit as lets it in.
+  constexpr Real kJustInside = Real(0.01);
   const auto misfit_at = [&](const Pose& pose) { return std::sqrt(squared_misfit(scene_.pairs[outsider], pose)); };
   const Real before = misfit_at(start.pose);
-  Pose pose = found.pose;
+  mode.pose = found.pose;
   for (int pass = 0; pass < 3 && !belongs; ++pass) {  // The secant method
-    const Real share = (before - Real(0.99) * kTolerance) / std::max(before - misfit_at(pose), Real(0.01));
-    pose = retract(start.pose, share * step_between(start.pose, pose));
+    const Real share = (before - (1 - kJustInside) * kTolerance) / std::max(before - misfit_at(mode.pose), kJustInside);
+    mode.pose = retract(start.pose, share * step_between(start.pose, mode.pose));
   }
-  assess(pose, mode);
+  mode.noise = start.noise;
   mode.stop = found.stop;
-  mode.most_likely = belongs;
-  return !meter.stopped();
+  return finish(mode) && !meter.stopped();
 }
 
-bool Polisher::release(const Mode& start, Mode& mode, Meter& meter) {
-  if (!meter.spend(4 * work::kSolve + work::kLinearization * start.count)) return false;
-  list_fitted(start.inliers);
-  const std::optional<std::size_t> place = start.survey.keystone(chosen(), start.pose, Real(0.6));
-  if (!place) return false;
-  const Index keystone = chosen_[*place];
-  chosen_[*place] = chosen_[chosen_.size() - 1];
-  chosen_.resize(chosen_.size() - 1);
-  const Pose pose = minimize_misfits(chosen(), start.pose, {3, Real(0.05)}, meter, Loss::kSquared, 0).pose;
-  if (squared_misfit(scene_.pairs[keystone], pose) <= square(kTolerance + 1)) return false;
-  if (!meter.spend(assessment_price(scene_.pairs.size()))) return false;
-  Pose settled = pose;
-  mode.stop = settle(settled, Matrix6::Zero(), 0, meter);
-  assess(settled, mode);
-  mode.most_likely = true;
-  return !meter.stopped();
+bool Polisher::adopt(const Pose& pose, Mode& mode) {
+  mode.pose = pose;
+  assessor_.choose_loosely(pose, 1);
+  const Real scale = rough_scale(pose);
+  assessor_.choose(pose, kGate * kMostScale);
+  mode.noise = assessor_.noise(scale);
+  return finish(mode);
 }
 
-void Polisher::approach(Pose& pose, Meter& meter) {
-  chosen_.clear();
-  for (int round = 0; round < 5 && meter.spend(work::kSolve + work::kPoint * scene_.pairs.size()); ++round) {
-    const std::size_t before = chosen_.size();
-    filter_loosely(scene_, pose, set_);
-    list_fitted(set_);
-    if (chosen_.size() <= before + before / 8) return;
-    const auto misfit_at = [&](std::size_t k) { return squared_misfit(scene_.pairs[chosen_[k]], pose); };
-    const Real squared_scale = std::clamp(rough_median(chosen_.size(), misfit_at), Real(9), Real(1e15));
-    pose = minimize_misfits(chosen(), pose, {4, Real(0.05)}, meter, Loss::kCauchy, squared_scale).pose;
-  }
+/// From the median of the chosen pairs' misfits, each over its rows.
+Real Polisher::rough_scale(const Pose& pose) const {
+  const List<Index>& chosen = assessor_.chosen();
+  const auto variance_at = [&](std::size_t k) {
+    const FlatPair& pair = scene_.pairs[chosen[k]];
+    return squared_misfit(pair, pose) / static_cast<Real>(constraints_of(pair, scene_.planar).total());
+  };
+  return std::clamp(std::sqrt(rough_median(chosen.size(), variance_at)), 1 / kMostScale, 1 / kEpsilon);
 }
 
-LmStop Polisher::settle(Pose& pose, const Matrix6& stiffness, std::uint32_t least, Meter& meter) {
-  std::size_t before = 0;
-  LmStop stop = LmStop::kInterrupted;
-  for (int round = 0; round < 6 && meter.spend(work::kSplit + work::kMisfit * scene_.pairs.size()); ++round) {
-    // The loss is flat well inside this, so it is no matter exactly which pairs are chosen.
-    choose(pose, kTolerance + 1);
-    if (chosen_.size() <= before || 2 * chosen_.size() < least) break;
-    before = chosen_.size();
-    const LmResult found = minimize_misfits(chosen(), pose, converging(before), meter, Loss::kMixture, 0, &stiffness);
-    pose = found.pose;
-    stop = found.stop;
-  }
-  return stop;
-}
-
-void Polisher::choose(const Pose& pose, Real tolerance) {
-  filter_around(scene_, pose, 0, tolerance, set_);
-  list_members(set_, chosen_);
-  misfit_ = 0;
-  for_each_batch(chosen(), [&](const Batch<Wide>& batch) {
-    const Wide misfits = squared_misfits(batch, pose);
-    for (int k = 0; k < batch.size; ++k) {
-      if (lane(misfits, k) > square(tolerance)) {
-        erase(set_, chosen_[batch.places[k]]);
-      } else {
-        misfit_ += lane(misfits, k);
-      }
+/// Fits the pairs that loosely agree, with a knee at about twice their median.
+void Polisher::approach(Mode& mode, Meter& meter) {
+  List<Index>& chosen = assessor_.chosen();
+  chosen.clear();
+  const Real scale = mode.noise.scale;
+  for (int round = 0; round < kMostRounds && meter.spend(work::kSolve + work::kPoint * scene_.pairs.size()); ++round) {
+    const auto before = static_cast<Real>(chosen.size());
+    assessor_.choose_loosely(mode.pose, scale);
+    // Of a minority, the segments that only lie on one line are mostly there by chance, unless next to none overlap.
+    const auto overlaps = [&](Index index) {
+      return overlap(scene_.pairs[index].target, scene_.pairs[index].source, mode.pose) > kSlightOverlap;
+    };
+    if (2 * chosen.size() <= scene_.pairs.size() || scene_.matcher != nullptr) {
+      const auto overlapping =
+          static_cast<std::size_t>(std::partition(chosen.begin(), chosen.end(), overlaps) - chosen.begin());
+      if (overlapping >= std::max(kLeastFit, chosen.size() / 4)) chosen.resize(overlapping);
     }
-  });
-  list_fitted(set_);
+    if (static_cast<Real>(chosen.size()) <= (1 + kProgress) * before) return;
+    const Real width = std::max(rough_scale(mode.pose), scale);
+    mode.pose =
+        minimize_misfits(assessor_.selection(), mode.pose, kRoughly, meter, Loss::kMixture, square(width) / 2).pose;
+  }
 }
 
-void Polisher::list_fitted(Span<const Mask> set) {
-  chosen_.clear();
-  for_each_member(set, [&](Index index) {
-    if (!scene_.has_groups() || !contains(scene_.strays, index)) chosen_.push_back(index);
-  });
+bool Polisher::settle(Mode& mode, const Matrix6& stiffness, std::uint32_t least, Real most_scale, Meter& meter) {
+  const List<Index>& chosen = assessor_.chosen();
+  std::size_t before = 0;
+  mode.stop = LmStop::kInterrupted;
+  for (int round = 0; round < kMostRounds && meter.spend(work::kMisfit * scene_.pairs.size()); ++round) {
+    const Real scale = mode.noise.scale;
+    assessor_.choose(mode.pose, scale * kGate);
+    if (!meter.spend(noise_price(chosen.size()))) break;
+    mode.noise = assessor_.noise(scale);
+    mode.noise.scale = std::min(mode.noise.scale, most_scale);
+    const bool steady = std::abs(mode.noise.scale / scale - 1) <= kProgress;
+    if (chosen.empty() || (steady && (chosen.size() <= before || 2 * chosen.size() < least))) return true;
+    before = chosen.size();
+    const LmResult found = minimize_misfits(assessor_.selection(), mode.pose, converging(before), meter, Loss::kMixture,
+                                            square(mode.noise.scale), &stiffness);
+    mode.pose = found.pose;
+    mode.stop = found.stop;
+  }
+  return false;
 }
 
-Work Polisher::assessment_price(std::size_t inliers) const {
-  return 2 * work::kSolve + work::kMisfit * scene_.flats.size() + 2 * work::kLinearization * inliers;
+/// Assesses the pose. The true one obeys the prior and gravity, so an estimate that is outside them by no more than its
+/// own error is moved inside, and any other is refused.
+bool Polisher::finish(Mode& mode, bool chosen_at_pose) {
+  if (scene_.planar) mode.pose = flattened(mode.pose);
+  assessor_.assess(mode, chosen_at_pose);
+  if (mode.support_count == 0 || !scene_.domain.restricts()) return mode.support_count > 0;
+  const std::optional<Pose> inside = scene_.domain.nearest(mode.pose, mode.information);
+  if (!inside) return false;
+  const Vector6 step = step_between(mode.pose, *inside);
+  if (inside->rotation == mode.pose.rotation && inside->translation == mode.pose.translation) return true;
+  if (mode.squared_distance(step) > kSamePose) return false;
+  mode.pose = scene_.planar ? flattened(*inside) : *inside;
+  assessor_.assess(mode);
+  return mode.support_count > 0;
 }
 
-void Polisher::assess(const Pose& pose, Mode& mode) {
-  mode.pose = scene_.planar ? flattened(pose) : pose;
-  choose(mode.pose, kTolerance);
-  mode.count = static_cast<std::uint32_t>(count(set_));
-  mode.misfit = misfit_;
-  mode.survey = Survey(chosen(), mode.pose, scene_.planar);
-  std::copy(set_.begin(), set_.end(), mode.inliers.begin());
-  mode.information = mode.survey.information();
-  mode.determined = mode.survey.determined();
-  mode.most_likely = false;
-  mode.unit_count = 0;
-  for (const Index unit : scene_.units) mode.unit_count += supports(scene_, unit, mode) ? 1 : 0;
-}
-
-/// Moves along the free motions only: towards the prior, or else until the inliers' two centres are nearest.
-Pose Polisher::slid_home(const Mode& mode, const FreeMotions& free) const {
+/// Moves along the free motions only: towards the prior, or else until the supporters' two centres are nearest.
+Pose Polisher::slid_home(const Mode& mode) const {
+  constexpr Real kStiff = 1000;  // Between what is to be held, what is to be met, and what is left alone
+  // A step is straight, but a free turn is a screw: so a larger one would leave the supporters behind.
+  constexpr Real kLargestTurnRad = Real(0.1);
   Vector6 wanted = Vector6::Zero();
   Vector6 weights = Vector6::Ones();
   if (scene_.domain.near) {
     wanted = step_between(mode.pose, scene_.domain.near->pose);
   } else if (scene_.distance == 0) {
-    weights.tail<3>().setConstant(1000);
-    for (const Index index : chosen_) {
+    weights.tail<3>().setConstant(kStiff);
+    for_each_member(mode.support, [&](Index index) {
       const FlatPair& pair = scene_.pairs[index];
-      wanted.head<3>() += (pair.target.centre - mode.pose * pair.source.centre) / static_cast<Real>(chosen_.size());
-    }
+      wanted.head<3>() += (pair.target.centre - mode.pose * pair.source.centre) / static_cast<Real>(mode.support_count);
+    });
   }
-  const Matrix6 weighted = free.steps.transpose() * weights.asDiagonal();
-  const Cholesky<6> factor(weighted.lazyProduct(free.steps) + Real(1e-3) * Matrix6::Identity());
+  const Matrix6& free = mode.free.steps;
+  const Matrix6 weighted = free.transpose() * weights.asDiagonal();
+  const Cholesky<6> factor(weighted.lazyProduct(free) + Matrix6::Identity() / kStiff);
   if (!factor.ok()) return mode.pose;
-  const Vector6 step = free.steps.lazyProduct(factor.solve(weighted.lazyProduct(wanted)));
-  // A step is straight, but a free turn is a screw: so a large one would leave the inliers behind.
-  return retract(mode.pose, step * std::min(Real(1), Real(0.1) / (step.tail<3>().norm() + kEpsilon)));
+  const Vector6 step = free.lazyProduct(factor.solve(weighted.lazyProduct(wanted)));
+  return retract(mode.pose, step * std::min(Real(1), kLargestTurnRad / (step.tail<3>().norm() + kEpsilon)));
 }
 
 }  // namespace graff::detail

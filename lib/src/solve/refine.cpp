@@ -4,6 +4,10 @@
 namespace graff::detail {
 namespace {
 
+/// A few steps bring the pose within the next scale, whose square is this many times smaller.
+constexpr LmOptions kEachScale{6, Real(1e-3)};
+constexpr Real kNarrowing = 8;
+
 /// Levenberg-Marquardt over chosen pairs, with either weighting and any loss.
 struct Refiner {
   const Scene& scene;
@@ -22,10 +26,10 @@ struct Refiner {
   /// From far off every pair looks like an outlier, so the scale starts as wide as the residuals and narrows.
   Pose anneal(Pose pose) const {
     const auto misfit_at = [&](std::size_t k) { return squared_misfit(scene.pairs[chosen[k]], pose); };
-    Real squared_scale = std::min(rough_median(chosen.size(), misfit_at), Real(1e8));
+    Real squared_scale = std::min(rough_median(chosen.size(), misfit_at), 1 / kEpsilon);
     while (squared_scale > square(kTolerance) && !meter.stopped()) {
-      pose = minimize_at(pose, Loss::kCauchy, squared_scale, {6, Real(1e-3)}).pose;
-      squared_scale /= 8;
+      pose = minimize_at(pose, Loss::kCauchy, squared_scale, kEachScale).pose;
+      squared_scale /= kNarrowing;
     }
     return pose;
   }
@@ -35,7 +39,7 @@ struct Refiner {
 
 Outcome refine_locally(const Scene& scene, const Pose& start, const Options& options, Modes& modes, Arena arena,
                        Meter& meter) {
-  const Outcome outcome{static_cast<std::uint32_t>(scene.pairs.size())};
+  Outcome outcome{static_cast<std::uint32_t>(scene.pairs.size())};
   List<Index> chosen(arena.take<Index>(scene.pairs.size()));
   for (Index index = 0; index < scene.pairs.size(); ++index) chosen.push_back(index);
   Refiner refiner{scene, chosen, options.weighting, meter};
@@ -47,16 +51,17 @@ Outcome refine_locally(const Scene& scene, const Pose& start, const Options& opt
     if (modes.best().count < chosen.size()) {
       modes.challenge(Refiner{scene, chosen, Weighting::kNoise, meter}.anneal(start), meter);
     }
-    if (options.weighting == Weighting::kNoise || modes.best().count == 0) return outcome;
+    outcome.thorough = modes.best().evidence.significant() || !meter.stopped();
+    if (options.weighting == Weighting::kNoise || modes.best().support_count == 0) return outcome;
     // The paper's Refine: its cost over the inliers.
-    list_members(modes.best().inliers, chosen);
+    list_members(modes.best().support, chosen);
     refiner.chosen = chosen;
     pose = modes.best().pose;
     loss = Loss::kSquared;
   }
-  if (!meter.reserve(modes.adoption_price())) return outcome;
+  if (!meter.reserve(modes.adoption_price())) return {outcome.upper_bound, false};
   if (loss == Loss::kCauchy) pose = refiner.anneal(pose);
-  const LmResult found = refiner.minimize_at(pose, loss, 9, {});
+  const LmResult found = refiner.minimize_at(pose, loss, square(kTolerance - kResolution), {});
   modes.adopt(found.pose, found.stop);
   meter.settle(modes.adoption_price(), modes.adoption_price());
   return outcome;

@@ -11,7 +11,8 @@ class Sample {
  public:
   static constexpr int kMostPairs = 6;
 
-  Sample(const Domain& domain, bool planar) : domain_(domain), planar_(planar) {}
+  /// The noise is taken to be `scale` times what was stated.
+  Sample(const Domain& domain, bool planar, Real scale) : domain_(domain), planar_(planar), scale_(scale) {}
 
   /// The pair must outlive the sample.
   void add(const FlatPair& pair);
@@ -25,25 +26,31 @@ class Sample {
   /// which is slow, and so only if `random` is given. Returns a rough chance that right pairs gave the right pose.
   Real solve(List<Pose>& poses, Random* random, Meter& meter) const;
 
-  /// Whether each 3D segment appears near its image segment, and not only on the same line.
-  bool is_in_view(const Pose& pose) const;
+  /// Appends the rotations alone, which no change of scale alters. False if they have no closed form.
+  bool closed_form(List<Matrix3>& rotations) const;
+
+  /// Whether each pair's segments overlap, and do not only lie on one line.
+  bool overlaps(const Pose& pose) const;
 
  private:
   using Bearings = std::array<Bearing, 2 * kMostPairs + 1>;
 
   void gather(List<Bearing>& bearings) const;
-  bool closed_form(List<Matrix3>& rotations) const;
   Pose descend(Random& random, Meter& meter) const;
 
   const Domain& domain_;
   bool planar_;
+  Real scale_;
   std::array<const FlatPair*, kMostPairs> pairs_{};
   int size_ = 0;
   Freedoms constraints_;
 };
 
+/// The projection onto the normals of a pair's host, in the target frame.
+Matrix3 across_host(const FlatPair& pair, const Matrix3& rotation);
+
 /// The constraint on directions of a pair whose guest is not a point.
-Bearing bearing_of(const FlatPair& pair);
+Bearing bearing_of(const FlatPair& pair, Real scale);
 
 inline Bearing bearing_of(const Domain::Level& level) {
   return {level.down_in_target, level.down_in_source, Relation::kEqual, level.chord / kTolerance};

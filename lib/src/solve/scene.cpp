@@ -1,22 +1,26 @@
 #include "solve/scene.hpp"
 
 #include "cost/residual.hpp"
-#include "solve/chance.hpp"
 #include "solve/groups.hpp"
 
 namespace graff::detail {
 namespace {
 
-void add_pairs(Span<const Pair> pairs, Real noise, Scene& scene) {
+/// In radii. From farther off, a scene fills less than a pixel.
+constexpr Real kFarthestCamera = 1000;
+
+void add_pairs(Span<const Pair> pairs, Real noise, Real source_factor, Scene& scene) {
   Frames& frames = scene.frames;
-  frames.source = frame_of(pairs.size(), [&](std::size_t k) { return points_of(pairs[k].source); });
+  const Frame source = frame_of(pairs.size(), [&](std::size_t k) { return points_of(pairs[k].source); });
   frames.target = frame_of(pairs.size(), [&](std::size_t k) { return points_of(pairs[k].target); });
+  scene.target_radius = frames.target.unit / (source_factor * source.unit);
+  frames.source = {source_factor * source.origin, source_factor * source.unit};
   frames.target.unit = frames.source.unit;
   scene.noise = frames.noise_or_default(noise);
   for (const Pair& pair : pairs) {
     scene.flats.push_back(
         {flat_of(pair.target, frames.target, frames.usable_noise(scene.noise * pair.target.noise_scale)),
-         flat_of(pair.source, frames.source, frames.usable_noise(scene.noise * pair.source.noise_scale))});
+         flat_of(pair.source, source, frames.usable_noise(scene.noise * pair.source.noise_scale) / source_factor)});
   }
 }
 
@@ -25,7 +29,7 @@ void add_matches(Span<const LineMatch> matches, const Camera& camera, Real noise
   frames.source = frame_of(matches.size(), [&](std::size_t k) { return Span<const Vector3>(matches[k].world); });
   frames.target = {Vector3::Zero(), frames.source.unit};
   scene.noise = noise_px > 0 ? noise_px : 1;
-  const Real usable_px = std::clamp(scene.noise, 50 * kEpsilon * camera.fx, 1000 * camera.fx);
+  const Real usable_px = std::clamp(scene.noise, Frames::kLeastNoise * camera.fx, Frames::kMostNoise * camera.fx);
   const Real world_noise = frames.usable_noise(0);
   Vector3 mean_ray = Vector3::Zero();
   for (const LineMatch& match : matches) {
@@ -34,7 +38,7 @@ void add_matches(Span<const LineMatch> matches, const Camera& camera, Real noise
     mean_ray += sight.axes.col(1) / static_cast<Real>(matches.size());
   }
   // The scene's radius is 1, so its distance is about the reciprocal of the angle that it fills.
-  scene.distance = 1 / std::sqrt(std::max(1 - mean_ray.squaredNorm(), Real(1e-6)));
+  scene.distance = 1 / std::sqrt(std::max(1 - mean_ray.squaredNorm(), 1 / square(kFarthestCamera)));
 }
 
 }  // namespace
@@ -46,9 +50,22 @@ void Scene::allocate(std::size_t size, const Options& options, const Capacity& c
   flats = List<FlatPair>(arena.take<FlatPair>(size + size / kLeastGroup));
   pairs = {flats.data(), size};
   units = List<Index>(arena.take<Index>(size));
+  fitted = arena.take<Mask>(blocks());
+  directed = arena.take<Mask>(blocks());
+  fill_first(fitted, size);
+  table = Table(arena, size);
 }
 
-void measure_typical(Scene& scene) {
+void tabulate(Scene& scene) {
+  fill_first(scene.directed, 0);
+  scene.parallel_count = 0;
+  for (Index index = 0; index < scene.pairs.size(); ++index) {
+    const FlatPair& pair = scene.pairs[index];
+    scene.table.set(index, pair);
+    scene.parallel_count += pair.parallel() ? 1 : 0;
+    if (pair.guest().dim > 0 && contains(scene.fitted, index)) insert(scene.directed, index);
+  }
+
   const auto typical = [&](auto variance_of) {
     const auto at = [&](std::size_t k) { return variance_of(scene.flats[scene.units[k]]); };
     return std::sqrt(rough_median(scene.units.size(), at));
@@ -63,7 +80,7 @@ void measure_typical(Scene& scene) {
   Scatter scatter;
   for (const Index unit : scene.units) {
     const Vector3& centre = scene.flats[unit].source.centre;
-    if (centre.squaredNorm() <= 9) scatter.add(centre);
+    if (centre.squaredNorm() <= square(kStrayRadii)) scatter.add(centre);
   }
   // Lines and planes reach beyond their centres, which may all coincide.
   const Real extent = typical([](const FlatPair& pair) { return square(pair.source.extent); });
@@ -79,22 +96,14 @@ bool prepare(const Input& input, const Options& options, const Capacity& capacit
   if (input.camera != nullptr) {
     add_matches(input.matches, *input.camera, options.noise, scene);
   } else {
-    add_pairs(input.pairs, options.noise, scene);
-    scene.next_on_host = arena.take<Index>(size);
+    add_pairs(input.pairs, options.noise, input.source_factor, scene);
   }
+  for (FlatPair& pair : Span<FlatPair>(scene.flats).first(input.mirrored ? size : 0))
+    pair.source = mirrored(pair.source);
 
   scene.domain = scene.frames.domain(options, input.camera != nullptr);
-  scene.strays = arena.take<Mask>(scene.blocks());
-  fill_first(scene.strays, 0);
   find_units(scene, arena, meter);
-
-  scene.table = Table(arena, size);
-  for (Index index = 0; index < size; ++index) {
-    scene.table.set(index, scene.pairs[index]);
-    scene.parallel_count += scene.pairs[index].parallel() ? 1 : 0;
-  }
-  measure_typical(scene);
-  scene.least_significant = least_significant_count(scene);
+  tabulate(scene);
   return !meter.stopped();
 }
 

@@ -14,6 +14,9 @@ class Matcher {
   /// the set of those that found one, and returns its size.
   virtual std::uint32_t match(const Pose& pose, Real error, Real tolerance, Masks set) = 0;
 
+  /// How often a pair's source would find a match as good as noise of this scale allows, were it misplaced nearby.
+  virtual Real crowding(Index index, const Pose& pose, Real scale) = 0;
+
  protected:
   ~Matcher() = default;
 };
@@ -28,28 +31,33 @@ struct Scene : Problem {
   List<FlatPair> flats;
   /// The independent pieces of evidence, as indices of `flats`: fitted groups, and the pairs of no such group.
   List<Index> units;
-  /// Rings of the pairs that share a host. Each index rises, but for the last of a ring.
-  Span<Index> next_on_host;
-  /// Points far outside their group's patch. They may be inliers, but are probably clutter, and on so long a lever that
-  /// they would steer the pose. So they are not fitted.
-  Masks strays;
-  /// If there is one, there is no table.
+  bool shares_hosts = true;  ///< False if no two pairs do.
+  /// All pairs but repeated rows, and points far outside their group's patch. Those may be inliers, but are probably
+  /// clutter, and on so long a lever that they would steer the pose.
+  Masks fitted;
+  Masks directed;  ///< The fitted pairs whose guest is not a point.
+  /// If there is one, the table holds only the sources.
   Matcher* matcher = nullptr;
 
   /// The covariance of the sources' positions.
   Matrix3 spread = Matrix3::Identity();
+  /// That of the targets, where the sources' is 1.
+  Real target_radius = 1;
   /// In PnL, roughly how far away the camera is.
   Real distance = 0;
-  /// About the fewest typical units that chance cannot explain. It steers the search; the verdict does not rest on it.
-  std::uint32_t least_significant = 0;
+  /// In a map, the logarithm of how many places of the size of the view it holds.
+  Real log_places = 0;
 
   /// Makes room for `size` pairs, of which there are none yet.
   void allocate(std::size_t size, const Options& options, const Capacity& capacity, Arena& arena);
 
   std::size_t blocks() const { return blocks_for(pairs.size()); }
   bool has_groups() const { return flats.size() > pairs.size(); }
-  /// About three times the error of a pose from a minimal sample, in radians and radii.
-  Real sample_error() const { return 3 * std::max({direction_deviation, position_deviation, Real(3e-5)}); }
+  /// About three times the error of a pose from a minimal sample, in radians and radii, at this scale of the noise.
+  Real sample_error(Real scale) const {
+    constexpr Real kFloatRounding = Real(1e-4);  // Of the minimal solvers
+    return std::max(3 * scale * std::max(direction_deviation, position_deviation), kFloatRounding);
+  }
 
   /// Whether a pose that is off by about `error` may be one of the domain.
   bool may_allow(const Pose& pose, Real error) const {
@@ -58,18 +66,10 @@ struct Scene : Problem {
     return domain.touches(pose.rotation, 4 * error) &&
            domain.touches(pose.rotation, 4 * error, ball_around(pose.translation, 4 * error * reach));
   }
-
-  /// Calls function(first, last) for each ring of two or more.
-  template <class Function>
-  void for_each_ring(Function function) const {
-    for (Index index = 0; index < next_on_host.size(); ++index) {
-      if (next_on_host[index] < index) function(next_on_host[index], index);
-    }
-  }
 };
 
-/// Sets the deviations and the spread, from the units.
-void measure_typical(Scene& scene);
+/// Fills the table, and sets the deviations and the spread, from the flats and the units.
+void tabulate(Scene& scene);
 
 /// Needs valid input that fits the capacity. False if the meter stopped it.
 bool prepare(const Input& input, const Options& options, const Capacity& capacity, Arena& arena, Meter& meter,

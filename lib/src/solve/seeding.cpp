@@ -2,7 +2,6 @@
 
 #include "search/compatibility.hpp"
 #include "search/kernel.hpp"
-#include "solve/pair_judge.hpp"
 #include "solve/sample.hpp"
 #include "solve/shortlist.hpp"
 
@@ -10,10 +9,29 @@ namespace graff::detail {
 namespace {
 
 constexpr std::size_t kFalseSharingBytes = 128;
+
+/// A thread is worth starting for a chunk of samples, and a round of them is long enough to pay for polishing its best.
 constexpr std::uint32_t kLeastChunk = 32;
 constexpr std::uint32_t kLargestRound = 2048;
-/// Making sure that an early pose is beyond chance costs about as much as this many samples.
+
+/// Making sure that an early pose withstands samples of its own supporters costs about this many samples.
 constexpr Real kWorthSkipping = 32;
+
+/// What is slow, and seldom the only way to a pose, is done one time in so many: descent from a random start, and the
+/// scoring of poses whose segments do not overlap.
+constexpr std::uint32_t kSeldom = 8;
+
+/// Among real errors about one clean sample in three leads to the pose.
+constexpr Real kSamplesPerHit = 3;
+
+/// What a pair scores for agreeing, beside 1 for overlapping in full, until the search asks for overlap.
+constexpr Real kAgreement = Real(0.1);
+
+/// A direction this far from the vertical, as a sine, gives the heading to three times the error of gravity.
+constexpr Real kLeastLever = Real(0.3);
+
+/// Drawing gives up on a sample that keeps meeting its own pairs.
+constexpr int kMostDraws = 32;
 
 /// How much has been tried.
 struct Coverage {
@@ -52,6 +70,8 @@ struct Plan {
   Span<const Index> pool;
   Span<const Index> leaders;  ///< If there are any, each sample starts with the next of these.
   std::uint32_t floor;        ///< Poses with fewer loose inliers are ignored.
+  Real scale;                 ///< Of the noise.
+  bool overlapping = false;   ///< Poses are dropped unless their sample's segments overlap.
 };
 
 /// One thread's drawing, solving and scoring.
@@ -68,15 +88,15 @@ class Drawer {
             Meter& meter) {
     if (!meter.spend(work::kSplit)) return;
     Random random(serial);
-    Sample sample(scene.domain, scene.planar);
+    Sample sample(scene.domain, scene.planar, plan.scale);
     const Index first =
         plan.leaders.empty() ? plan.pool[random.below(plan.pool.size())] : plan.leaders[serial % plan.leaders.size()];
     sample.add(scene.flats[first]);
-    const std::size_t followers = plan.leaders.empty() ? follow(scene, first, plan.floor, meter) : scene.pairs.size();
+    const std::size_t followers = plan.leaders.empty() ? follow(scene, first, plan, meter) : scene.pairs.size();
     const bool narrowed = followers < plan.pool.size();
     chunk.coverage.pool_sum += static_cast<Real>(std::min(followers, plan.pool.size()));
     chunk.coverage.pools += 1;
-    for (int tries = 0; tries < 32 && !sample.complete() && followers >= std::max<std::size_t>(plan.floor, 2);
+    for (int tries = 0; tries < kMostDraws && !sample.complete() && followers >= std::max<std::size_t>(plan.floor, 2);
          ++tries) {
       const FlatPair& pair = scene.flats[narrowed ? nth_member(followers_, random.below(followers))
                                                   : plan.pool[random.below(plan.pool.size())]];
@@ -90,12 +110,19 @@ class Drawer {
     if (!meter.spend(work::kSolve)) return;
     std::array<Pose, kMostRotations> memory;
     List<Pose> poses(memory);
-    const Real weight = sample.solve(poses, serial % 8 == 0 ? &random : nullptr, meter);
+    const Real weight = sample.solve(poses, serial % kSeldom == 0 && !plan.overlapping ? &random : nullptr, meter);
     chunk.coverage.by_size[sample.complete() ? sample.size() : sample.full_size()] += sample.complete() ? weight : 1;
     for (const Pose& pose : poses) {
+      if (plan.overlapping && !sample.overlaps(pose)) continue;
       const std::uint32_t count = score(scene, modes, plan, pose, meter);
-      // From far off along a direction of a building, all its lines in that direction seem to agree.
-      if (count > 0) chunk.shortlist.offer({pose, count, sample.is_in_view(pose)}, scene.sample_error());
+      if (count == 0 || !meter.spend(work::kMisfit * count)) continue;
+      // From far off along a direction of a building all its lines in that direction agree, but none overlaps.
+      Real score = plan.overlapping ? 0 : kAgreement * static_cast<Real>(count);
+      for_each_member(set_, [&](Index index) {
+        score +=
+            2 * count > scene.pairs.size() ? 1 : overlap(scene.pairs[index].target, scene.pairs[index].source, pose);
+      });
+      chunk.shortlist.offer({pose, count, score}, scene.sample_error(plan.scale));
     }
   }
 
@@ -103,7 +130,9 @@ class Drawer {
 
  private:
   /// Finds the pairs that can be inliers together with the first, and returns their number. Only they need be drawn.
-  std::size_t follow(const Scene& scene, Index first, std::uint32_t least, Meter& meter) {
+  std::size_t follow(const Scene& scene, Index first, const Plan& plan, Meter& meter) {
+    const std::uint32_t least = plan.floor;
+    const auto tolerance = static_cast<float>(plan.scale * kTolerance);
     const Table& table = scene.table;
     const FlatPair& pair = scene.flats[first];
     const auto& level = scene.domain.level;
@@ -111,21 +140,22 @@ class Drawer {
         !meter.spend(compatibility_price(table))) {
       return scene.pairs.size();
     }
-    const std::uint32_t compatible = filter_compatible(table, first, table.all, kTolerance, least, followers_.data());
+    const std::uint32_t compatible = filter_compatible(table, first, scene.fitted, tolerance, least, followers_.data());
     if (!level || compatible < least) return compatible;
 
     // With gravity one direction fixes the rotation.
-    const Bearing bearing = bearing_of(pair);
+    const Bearing bearing = bearing_of(pair, plan.scale);
     const Real lever = std::sqrt((1 - square(bearing.target.dot(level->down_in_target))) *
                                  (1 - square(bearing.source.dot(level->down_in_source))));
-    if (!(lever > Real(0.3)) || !meter.spend(work::kSolve + work::kPoint * scene.pairs.size())) return compatible;
+    if (!(lever > kLeastLever) || !meter.spend(work::kSolve + work::kPoint * scene.pairs.size())) return compatible;
     std::array<Matrix3, kMostRotations> memory;
     List<Matrix3> rotations(memory);
     rotations_about_axis(bearing_of(*level), bearing, rotations);
     const Real chord = (level->chord + bearing.deviation) / lever;
     fill_first(set_, 0);
     for (const Matrix3& rotation : rotations) {
-      if (filter(table.directions.data(), followers_, ball_around(rotation, chord), 3, spare_.data()) < least) continue;
+      if (filter(table.directions.data(), followers_, ball_around(rotation, chord), tolerance, spare_.data()) < least)
+        continue;
       for (std::size_t k = 0; k < set_.size(); ++k) set_[k] |= spare_[k];
     }
     std::swap(set_, followers_);
@@ -135,9 +165,9 @@ class Drawer {
   /// The pairs that loosely agree, or 0 if the pose is of no interest.
   std::uint32_t score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Meter& meter) {
     const Work price = work::kSplit + (work::kDirectionBlock + work::kPositionBlock / 2) * scene.table.blocks();
-    if (!scene.may_allow(pose, scene.sample_error()) || !meter.spend(price)) return 0;
-    const std::uint32_t count = filter_loosely(scene, pose, set_, plan.floor);
-    return count >= plan.floor && !modes.knows(pose, set_) ? count : 0;
+    if (!scene.may_allow(pose, scene.sample_error(plan.scale)) || !meter.spend(price)) return 0;
+    const std::uint32_t count = filter_loosely(scene, pose, plan.scale, set_, plan.floor);
+    return count >= plan.floor && !modes.knows(pose, plan.scale, set_) ? count : 0;
   }
 
   Masks set_;
@@ -157,38 +187,26 @@ class Seeder {
     for (Drawer& drawer : drawers_) drawer.allocate(arena, scene);
   }
 
-  bool search(bool eager, const Arena& scratch) {
+  /// Searches at the stated noise, and if that finds nothing at the largest that it may stand for. A pose that shows
+  /// only then has few right pairs within the stated noise, so it needs many in all: three times the fewest.
+  bool search(const SeedingGoal& goal) {
     fill_pool();
-    const auto size = static_cast<std::uint32_t>(pool_.size());
-    std::uint32_t clear_count = std::min(size, scene_.least_significant + scene_.least_significant / 2);
-    Coverage coverage;
-    for (Real hits = 0; size > 0;) {
-      const Mode& best = modes_.best();
-      const std::uint32_t sought = std::min(size, std::max(best.unit_count, scene_.least_significant));
-      hits = coverage.hits(static_cast<Real>(sought), static_cast<Real>(size));
-      if (hits >= kSureHits) break;
-      if (meter_.stopped()) return hits >= kFairHits;
-      const Real remaining = std::min(static_cast<Real>(drawn_) * (kSureHits / (hits + Real(1e-6)) - 1), Real(1e6));
-      if (eager && best.unit_count >= clear_count && remaining > kWorthSkipping) {
-        clear_count = best.unit_count + 1;
-        if (withstands_its_inliers() && convinces(scene_, modes_.best(), scratch, meter_)) break;
-        continue;
-      }
-      const std::uint32_t count = std::min(drawn_ / 2, static_cast<std::uint32_t>(remaining) + 1);
-      coverage += run_round({pool_, {}, floor()}, std::clamp<std::uint32_t>(count, 2, kLargestRound));
-    }
-    return true;
+    const auto least = static_cast<std::uint32_t>(goal.least_share * static_cast<Real>(pool_.size()));
+    if (!search_at(1, least, goal.eager)) return false;
+    if (modes_.best().evidence.significant() || least > 0) return true;
+    return search_at(kHintFactor, 3 * least_significant_count(scene_, kHintFactor), goal.eager);
   }
 
   /// If the best pose is free to move, tries each other unit as the one that would fix it.
   void complete() {
     const Mode& best = modes_.best();
-    if (best.determined || best.count == 0 || !meter_.spend(work::kMisfit * pool_.size())) return;
+    if (best.determined() || !best.plausible(scene_) || !meter_.spend(work::kMisfit * pool_.size())) return;
     const Span<const Index> inliers = inliers_first();
     const Span<const Index> leaders(inliers.end(), pool_.size() - inliers.size());
-    for (std::size_t left = 8 * leaders.size(); left > 0 && !inliers.empty() && !meter_.stopped();) {
+    for (auto left = static_cast<std::size_t>(kSureHits) * leaders.size();
+         left > 0 && !inliers.empty() && !meter_.stopped();) {
       const auto count = static_cast<std::uint32_t>(std::min<std::size_t>(left, kLargestRound));
-      run_round({inliers, leaders, modes_.best().count}, count);
+      run_round({inliers, leaders, modes_.best().support_count, scale_}, count);
       left -= count;
     }
   }
@@ -196,15 +214,11 @@ class Seeder {
   /// From afar, a flat target looks the same tilted towards the camera or away. A few samples may find only one.
   void try_other_tilt() {
     const Mode& best = modes_.best();
-    if (scene_.distance == 0 || best.count < 3 || !meter_.spend(4 * work::kSolve + work::kMisfit * pool_.size())) {
+    if (scene_.distance == 0 || best.support_count < 3 ||
+        !meter_.spend(4 * work::kSolve + work::kMisfit * pool_.size())) {
       return;
     }
-    Scatter scatter;
-    for_each_member(best.inliers, [&](Index index) {
-      const Flat& line = scene_.pairs[index].source;
-      scatter.add(line.centre + (scatter.count() % 2 == 0 ? line.extent : -line.extent) * line.axis());
-    });
-    const Flat plane = scatter.fit(2, 0);
+    const Flat plane = plane_of_support(scene_, best);
     const Vector3 centre = best.pose * plane.centre;
     // Reflected in its own plane, and then in depth.
     Pose other = best.pose;
@@ -212,10 +226,49 @@ class Seeder {
       for (int k = 0; k < 3; ++k) other.rotation.col(k) -= 2 * normal.dot(other.rotation.col(k)) * normal;
     }
     other.translation += centre - other * plane.centre;
-    if (2 * filter_loosely(scene_, other, drawers_[0].set()) >= best.count) modes_.challenge(other, meter_);
+    if (2 * filter_loosely(scene_, other, scale_, drawers_[0].set()) >= best.support_count)
+      modes_.challenge(other, meter_);
   }
 
  private:
+  bool search_at(Real guess, std::uint32_t least, bool eager) {
+    const auto size = static_cast<std::uint32_t>(pool_.size());
+    set_scale(modes_.scale(guess));
+    std::uint32_t clear_count = std::min(size, least_ + least_ / 2);
+    Coverage coverage;
+    for (std::uint32_t drawn = 0, round = 0; size > 0; ++round) {
+      const Mode& best = modes_.best();
+      const bool found = best.evidence.significant();
+      // Samples that were held to a much smaller noise missed rivals.
+      if (modes_.scale(guess) > kScaleStep * scale_) coverage = {};
+      set_scale(modes_.scale(guess));
+      const Real sought = std::max(static_cast<Real>(std::max(least, least_)),
+                                   found ? best.firm_share() * static_cast<Real>(best.unit_count) : 0);
+      const Real hits = coverage.hits(std::min(sought, static_cast<Real>(size)), static_cast<Real>(size));
+      const Real needed = kSureHits * (found && best.heavy_tails ? kSamplesPerHit : 1);
+      if (hits >= needed || meter_.stopped()) return hits >= kFairHits;
+      const Real remaining =
+          std::min(static_cast<Real>(drawn) * (needed / (hits + kEpsilon) - 1), static_cast<Real>(kLargestRound));
+      if (eager && found && best.unit_count >= clear_count && remaining > kWorthSkipping) {
+        clear_count = best.unit_count + 1;
+        if (best.determined() && withstands_its_inliers()) break;
+        continue;
+      }
+      const std::uint32_t count =
+          std::clamp<std::uint32_t>(std::min(drawn / 2, static_cast<std::uint32_t>(remaining) + 1), 2, kLargestRound);
+      // Only a long search gains from haste.
+      const bool overlapping =
+          count == kLargestRound && round % kSeldom != 0 && (!found || best.evidence.overlap_weight > 0);
+      coverage += run_round({pool_, {}, floor(), scale_, overlapping}, count);
+      drawn += count;
+    }
+    return true;
+  }
+
+  void set_scale(Real scale) {
+    if (std::exchange(scale_, scale) != scale) least_ = least_significant_count(scene_, scale);
+  }
+
   /// Reorders the pool, and returns the units in it that support the best pose.
   Span<const Index> inliers_first() {
     const auto supporting = [&](Index unit) { return supports(scene_, unit, modes_.best()); };
@@ -225,11 +278,11 @@ class Seeder {
 
   /// An early pose may fit only a part of the right pairs, and samples of that part then lead to a better one.
   bool withstands_its_inliers() {
-    const std::uint32_t before = modes_.best().count;
+    const std::uint32_t before = modes_.best().support_count;
     if (!meter_.spend(work::kMisfit * pool_.size())) return false;
     const Span<const Index> inliers = inliers_first();
-    if (!inliers.empty()) run_round({inliers, inliers, floor()}, 8);
-    return modes_.best().count == before;
+    if (!inliers.empty()) run_round({inliers, inliers, floor(), scale_}, static_cast<std::uint32_t>(kSureHits));
+    return modes_.best().support_count == before;
   }
 
   /// The units that some pose of the prior could agree with.
@@ -240,7 +293,7 @@ class Seeder {
       modes_.challenge(near->pose, meter_);
       const Real reach = near->distance + near->chord * near->sensor_in_source.norm();
       filter_by_pose(scene_.table, ball_around(near->pose.rotation, near->chord),
-                     ball_around(near->pose.translation, reach), kTolerance, set);
+                     ball_around(near->pose.translation, reach), kHintFactor * kTolerance, set);
     }
     for (const Index unit : scene_.units) {
       if (unit >= scene_.pairs.size() || contains(set, unit)) pool_.push_back(unit);
@@ -248,8 +301,10 @@ class Seeder {
   }
 
   std::uint32_t floor() const {
-    const std::uint32_t best = modes_.best().count;
-    return std::max(best * 7 / 10, std::min((2 * scene_.least_significant + 2) / 3, best + 1));
+    const Mode& best = modes_.best();
+    const auto recalled = [](Real count) { return static_cast<std::uint32_t>(kLooseRecall * count + Real(0.5)); };
+    const std::uint32_t least = std::min(recalled(static_cast<Real>(least_)), best.support_count + 1);
+    return std::max(best.evidence.significant() ? recalled(best.firm_support()) : 0, least);
   }
 
   Coverage run_round(const Plan& plan, std::uint32_t count) {
@@ -265,14 +320,14 @@ class Seeder {
     Chunk merged;
     for (const Chunk& chunk : chunks_.first(done)) {
       merged.coverage += chunk.coverage;
-      for (const Candidate& entry : chunk.shortlist.entries) merged.shortlist.offer(entry, scene_.sample_error());
+      for (const Candidate& entry : chunk.shortlist.entries) merged.shortlist.offer(entry, scene_.sample_error(scale_));
     }
     for (const Candidate& candidate : merged.shortlist.entries) {
       if (candidate.count == 0 || candidate.count < floor()) continue;
       // A sample whose pose was never looked into has not been tried.
       if (!meter_.spend(work::kSplit + work::kPoint * scene_.pairs.size())) return {};
-      filter_loosely(scene_, candidate.pose, drawers_[0].set());
-      if (!modes_.knows(candidate.pose, drawers_[0].set())) modes_.challenge(candidate.pose, meter_);
+      filter_loosely(scene_, candidate.pose, scale_, drawers_[0].set());
+      if (!modes_.knows(candidate.pose, scale_, drawers_[0].set())) modes_.challenge(candidate.pose, scale_, meter_);
     }
     return meter_.stopped() ? Coverage{} : merged.coverage;
   }
@@ -284,16 +339,17 @@ class Seeder {
   Span<Chunk> chunks_;
   List<Index> pool_;
   std::uint32_t drawn_ = 0;
+  Real scale_ = 0;
+  std::uint32_t least_ = 0;  // The fewest units that are beyond chance at that scale
 };
 
 }  // namespace
 
-bool seed_modes(const Scene& scene, Modes& modes, bool eager, Arena arena, Meter& meter) {
+bool seed_modes(const Scene& scene, Modes& modes, const SeedingGoal& goal, Arena arena, Meter& meter) {
   Seeder seeder(scene, modes, arena, meter);
-  const bool thorough = seeder.search(eager, arena);
+  const bool thorough = seeder.search(goal);
   seeder.complete();
   seeder.try_other_tilt();
-  modes.shake(meter);
   return thorough;
 }
 

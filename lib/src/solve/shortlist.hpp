@@ -15,8 +15,8 @@ inline constexpr int kMostChunks = 8;
 
 struct Candidate {
   Pose pose;
-  std::uint32_t count = 0;
-  bool likely = true;  ///< The others come last, whatever their count.
+  std::uint32_t count = 0;  ///< Of the pairs that loosely agree.
+  Real score = 0;
 };
 
 /// The best few rough poses, best first, no two of them alike.
@@ -28,8 +28,7 @@ struct Shortlist {
     for (Candidate& entry : entries) {
       const bool alike = entry.count > 0 && chord_between(entry.pose.rotation, pose.rotation) < reach &&
                          (entry.pose.translation - pose.translation).norm() < reach;
-      if (candidate.count > 0 &&
-          (entry.count == 0 || std::pair(candidate.likely, candidate.count) > std::pair(entry.likely, entry.count))) {
+      if (candidate.count > 0 && (entry.count == 0 || candidate.score > entry.score)) {
         std::swap(candidate, entry);
       }
       if (alike) return;

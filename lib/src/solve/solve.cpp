@@ -1,21 +1,24 @@
 #include "graff/solve/solve.hpp"
 
 #include "solve/methods.hpp"
-#include "solve/pair_judge.hpp"
+#include "solve/mismatch.hpp"
+#include "solve/verdict.hpp"
 
 namespace graff {
 namespace detail {
 namespace {
 
-/// Searches, or refines `start` if there is one.
-void solve_valid(const Input& input, const Pose* start, const Options& options, const WorkspaceView& workspace,
-                 Meter& meter, Result& result) {
-  Arena arena(workspace.memory);
-  const Span<Index> indices = arena.take<Index>(input.size());
+/// This part of the budget is kept for a mirror image or another scale, which is sought only where many pairs agree.
+constexpr Work kMismatchPart = 16;
+
+/// Searches, or refines `start` if there is one. Returns what else than a rigid motion may fit.
+Suspicions solve_rigid(const Input& input, const Pose* start, const Options& options, const Capacity& capacity,
+                       Span<Index> indices, Arena arena, Meter& meter, Result& result) {
   Scene scene;
-  const Work reserved = verdict_price(input.size());
-  if (!meter.reserve(reserved) || !prepare(input, options, workspace.capacity, arena, meter, scene)) return;
-  result.noise = scene.noise;
+  if (!prepare(input, options, capacity, arena, meter, scene)) return {};
+  result.noise = result.inlier_noise = scene.noise;
+  const Work reserved = verdict_price(scene) + suspicion_price(scene) + meter.left() / kMismatchPart;
+  if (!meter.reserve(reserved)) return {};
 
   const Pose guess = scene.frames.normalised(result.target_from_source);
   Modes modes(scene, guess, indices, arena);
@@ -27,16 +30,10 @@ void solve_valid(const Input& input, const Pose* start, const Options& options, 
   } else {
     outcome = search_whole_pose(scene, options.proof, modes, arena, meter);
   }
-  PairJudge judge(scene, modes.best(), arena);
-  judge.pronounce(modes, result);
-  meter.settle(reserved, judge.work());
-
-  List<Index> inliers(indices);
-  list_members(modes.best().inliers, inliers);
-  result.inliers = {inliers.data(), inliers.size()};
+  meter.settle(reserved, pronounce(scene, modes, outcome.thorough, indices, arena, result) + suspicion_price(scene));
   result.upper_bound = outcome.upper_bound;
-  result.certified = !inliers.empty() && outcome.upper_bound <= inliers.size();
-  if (result.status == Status::kOk && !outcome.thorough) result.status = Status::kAmbiguous;
+  result.certified = modes.best().count > 0 && outcome.upper_bound <= modes.best().count;
+  return suspect(scene, modes.best(), result.status, start == nullptr, arena);
 }
 
 Result solve(const Input& input, const Pose* start, const Options& options, const WorkspaceView& workspace) {
@@ -54,9 +51,15 @@ Result solve(const Input& input, const Pose* start, const Options& options, cons
 
   set_fallback(input.size(), options, result);
   if (start != nullptr) result.target_from_source = *start;
-  if (checked) solve_valid(input, start, options, workspace, meter, result);
-  result.work = meter.used();
+  Arena arena(workspace.memory);
+  const Span<Index> inliers = arena.take<Index>(checked ? input.size() : 0);
+  const Suspicions suspicions =
+      checked ? solve_rigid(input, start, options, workspace.capacity, inliers, arena, meter, result) : Suspicions{};
   result.stop = meter.stop();
+  meter.lift_effort();
+  find_mismatch(suspicions, input, options, workspace.capacity, arena, meter, result);
+  result.work = meter.used();
+  if (meter.stopped() && result.stop != Stop::kDeadline) result.stop = meter.stop();
   return result;
 }
 

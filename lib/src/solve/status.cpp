@@ -34,4 +34,13 @@ Words words_for(Status status) {
 const char* to_string(Status status) { return words_for(status).name; }
 const char* describe(Status status) { return words_for(status).phrase; }
 
+const char* to_string(Mismatch mismatch) {
+  switch (mismatch) {
+    case Mismatch::kNone: return "none";
+    case Mismatch::kMirror: return "mirror";
+    case Mismatch::kScale: return "scale";
+  }
+  return "unknown";
+}
+
 }  // namespace graff

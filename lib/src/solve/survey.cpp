@@ -2,133 +2,132 @@
 
 #include "cost/linearization.hpp"
 #include "geometry/linear.hpp"
+#include "graff/solve/options.hpp"
 
 namespace graff::detail {
 namespace {
 
-/// A motion with a larger standard deviation than this is free: in radians, or in radii or viewing distances.
+/// A motion with a larger standard deviation than this is free: in radians, or in radii or viewing distances. Three of
+/// them are as far as a linearization holds.
 constexpr Real kLargestDeviation = Real(0.1);
+
+/// A sum of n chi-squares stays below n (kMargin + kSpread / n) all but once in 100,000 times.
+constexpr Real kMargin = 3;
+constexpr Real kSpread = 20;
+
+/// A witness of a motion holds at least this much of the average pair's information along it.
+constexpr Real kWitnessShare = Real(0.01);
+
+/// A free step that turns by less than this is a slide, and the turn is noise in its direction.
+constexpr Real kSlightTurn = Real(0.03);
+
+constexpr int kInverseIterations = 6;
 
 /// z, rx and ry.
 constexpr std::array<int, 3> kOutOfPlane = {2, 3, 4};
 
+Wide weight_of(const Linearization& linear, Real scale) {
+  return square(trust_of(linear.chi_square(), square(scale) * knee_of(linear.rows())));
+}
+
+void isolate(Matrix6& matrix, Real diagonal) {
+  for (const int k : kOutOfPlane) {
+    matrix.row(k).setZero();
+    matrix.col(k).setZero();
+    matrix(k, k) = diagonal;
+  }
+}
+
 }  // namespace
 
-Survey::Survey(const Selection& pairs, const Pose& pose, bool planar)
-    : distance_(pairs.size() > 0 && pairs.pairs[0].target.is_sight ? std::max(Real(2), pose.translation.norm()) : 2),
-      margin_(3 + 20 / static_cast<Real>(std::max<std::size_t>(pairs.size(), 1))),
-      planar_(planar) {
-  const Real typical = accumulate(pairs, pose, 1);
-  if (!(doubtful_.trace() > 4 * margin_ * typical * static_cast<Real>(pairs.size())) || determined()) return;
-  // One line that nearly passes through the camera can drown what all the others tell.
-  information_.setZero();
-  doubtful_.setZero();
-  gradient_.setZero();
-  rows_ = 0;
-  loudest_ = 4 * typical;
-  accumulate(pairs, pose, 1);
-}
-
-Real Survey::accumulate(const Selection& pairs, const Pose& pose, Real sign) {
+Survey::Survey(const Selection& pairs, const Pose& pose, Real scale, bool planar)
+    : pose_(pose), scale_(scale), planar_(planar) {
   LinearSums sums;
-  OuterSum<Wide> doubtful;
-  Real fourth_roots = 0;
+  OuterSum<Wide> feigned;
+  Real rows = 0;
   for_each_batch(pairs, [&](const Batch<Wide>& batch) {
     const Linearization linear(batch, pose);
-    const Wide live = sign * batch.live();
-    sums.add(linear, live);
-    rows_ += static_cast<int>(sign) * batch.size * linear.rows();
-
+    const Wide weight = batch.live() * weight_of(linear, scale);
+    sums.add(linear, weight);
+    rows += total(weight) * static_cast<Real>(linear.rows());
     // A tilt of the host turns each normal towards an axis, and so adds that axis's derivative to the Jacobian.
-    const auto normals = static_cast<Real>(linear.normals);
-    Wide loudness{};
-    for (int k = 0; k < linear.levers(); ++k) {
-      loudness += normals * linear.lever_jacobian[k].dot(linear.lever_jacobian[k]);
-    }
-    fourth_roots += total(live * root(root(loudness)));
-    const Wide weight = loudness > loudest_ ? loudest_ / loudness : splat<Wide>(1);
-    add_levers(linear, live * weight * (normals * margin_), doubtful);
-    for (int k = 0; k < linear.rows() && total(1 - weight) > 0; ++k) {
-      doubtful.add(linear.jacobian[k], live * (1 - weight));
-    }
+    add_levers(linear, weight * static_cast<Real>(linear.normals), feigned);
   });
-  information_ += sums.information.total();
-  gradient_ += sums.gradient.total();
-  doubtful_ += doubtful.total();
-  return square(square(fourth_roots / static_cast<Real>(std::max<std::size_t>(pairs.size(), 1))));
-}
+  information_ = sums.information.total() / square(scale);
+  gradient_ = sums.gradient.total() / square(scale);
 
-std::pair<Matrix6, Matrix6> Survey::measured_and_floor() const {
   // The guest's noise changes each row's turning part by at most 1, once whitened.
-  Matrix6 floor = doubtful_;
-  floor.diagonal().tail<3>().array() += margin_ * static_cast<Real>(rows_);
-  floor.diagonal().head<3>().array() += 1 / square(kLargestDeviation * distance_);
-  floor.diagonal().tail<3>().array() += 1 / square(kLargestDeviation);
-  floor.diagonal().array() += 32 * kEpsilon * information_.trace();
+  floor_ = feigned.total();
+  floor_.diagonal().tail<3>().array() += rows;
+  floor_ *= kMargin + kSpread / static_cast<Real>(std::max<std::size_t>(pairs.size(), 1));
+  floor_.diagonal().head<3>().array() += 1 / square(kLargestDeviation * range_of(pairs.pairs[0], pose));
+  floor_.diagonal().tail<3>().array() += 1 / square(kLargestDeviation);
+  floor_.diagonal().array() += 32 * kEpsilon * information_.trace();  // Rounding
+  if (!planar) return;
+  isolate(floor_, 1);
+  isolate(information_, 2 + information_.trace());
+}
 
-  Matrix6 measured = information_;
-  for (const int k : kOutOfPlane) {
-    if (!planar_) break;
-    for (Matrix6* matrix : {&measured, &floor}) {
-      matrix->row(k).setZero();
-      matrix->col(k).setZero();
-    }
-    floor(k, k) = 1;
-    measured(k, k) = 2;
+void Survey::assume(const FreeMotions& known, const Survey& from) {
+  // With C the covariance of the determined motions, H C H is their information.
+  const Matrix6 held = congruence(from.information_, known.covariance);
+  information_ += held;
+  floor_.diagonal().array() += 32 * kEpsilon * held.trace();
+}
+
+Vector6 Survey::weakest_motion() const {
+  const Cholesky<6> factor(information_);
+  Vector6 step = Vector6::LinSpaced(1, 2);  // Any that no symmetry singles out
+  for (int pass = 0; pass < kInverseIterations && factor.ok(); ++pass) {
+    step = factor.solve(floor_.lazyProduct(step)).normalized();
   }
-  return {measured, floor};
+  return step;
 }
 
-bool Survey::determined() const {
-  const auto [measured, floor] = measured_and_floor();
-  return Cholesky<6>(measured - floor).ok();
-}
-
-std::optional<std::size_t> Survey::keystone(const Selection& pairs, const Pose& pose, Real least) const {
-  Matrix6 information = information_;
-  if (planar_) information.diagonal().segment<3>(2).array() += 1000 * information.trace();
-  const Cholesky<6> factor(information);
-  if (!factor.ok()) return std::nullopt;
-  const Matrix6 whitener = factor.whitener();
-  std::optional<std::size_t> place;
-  for_each_batch(pairs, [&](const Batch<Wide>& batch) {
-    const Wide shares = Linearization(batch, pose).leverage(whitener);
-    for (int k = 0; k < batch.size; ++k) {
-      if (!(lane(shares, k) > least)) continue;
-      least = lane(shares, k);
-      place = batch.places[k];
+std::size_t Survey::witnesses_first(const FlatPair* flats, Span<Index> indices, const FreeMotions& motions,
+                                    Masks marks) const {
+  fill_first(marks, 0);
+  for_each_batch({flats, indices}, [&](const Batch<Wide>& batch) {
+    const Linearization linear(batch, pose_);
+    const Wide weight = weight_of(linear, scale_) / square(scale_);
+    for (int motion = 0; motion < motions.count; ++motion) {
+      const Vector6 step = motions.steps.col(motion);
+      Wide seen{};
+      Wide feigned = splat<Wide>(static_cast<Real>(linear.columns) * step.tail<3>().squaredNorm());
+      for (int k = 0; k < linear.rows(); ++k) seen += weight * square(linear.jacobian[k].dot(step));
+      for (int k = 0; k < linear.levers(); ++k) feigned += square(linear.lever_jacobian[k].dot(step));
+      const Real average = step.dot(information_.lazyProduct(step)) / static_cast<Real>(indices.size());
+      const Wide excess = seen - (kMargin + kSpread) * feigned - kWitnessShare * average;
+      for (int k = 0; k < batch.size; ++k) {
+        if (lane(excess, k) > 0) insert(marks, indices[batch.places[k]]);
+      }
     }
   });
-  return place;
+  const auto marked = [&](Index index) { return contains(marks, index); };
+  return static_cast<std::size_t>(std::partition(indices.begin(), indices.end(), marked) - indices.begin());
 }
 
 FreeMotions Survey::free_motions() const {
-  const auto [measured, floor] = measured_and_floor();
   FreeMotions free;
-  const Cholesky<6> floor_factor(floor);
-  if (Cholesky<6>(measured - floor).ok()) {
-    free.covariance = Cholesky<6>(measured).inverse();
-  } else if (!floor_factor.ok() || !std::isfinite(measured.sum())) {
-    return {6, Matrix6::Identity(), Matrix6::Zero()};
+  if (Cholesky<6>(information_ - floor_).ok()) {
+    free.covariance = Cholesky<6>(information_).inverse();
   } else {
+    const Cholesky<6> floor_factor(floor_);
+    if (!floor_factor.ok() || !std::isfinite(information_.sum())) return {6, Matrix6::Identity(), Matrix6::Zero()};
     const Matrix6 whitener = floor_factor.whitener();
-    const Eigenpairs<6> ratios = symmetric_eigenpairs<6>(congruence(whitener, measured));
+    const Eigenpairs<6> ratios = symmetric_eigenpairs<6>(congruence(whitener, information_));
     for (int k = 5; k >= 0; --k) {
       Vector6 step = whitener.transpose().lazyProduct(ratios.vectors.col(k));
       if (k < 5 && ratios.values[k] > 1) {
         free.covariance += step.lazyProduct(step.transpose()) / ratios.values[k];
         continue;
       }
-      // A slight turn is noise in the direction of a slide, and would spread the slide's variance to the rotation.
-      if (step.tail<3>().norm() < Real(0.03) * step.norm()) step.tail<3>().setZero();
+      // It would spread the slide's variance to the rotation.
+      if (step.tail<3>().norm() < kSlightTurn * step.norm()) step.tail<3>().setZero();
       free.steps.col(free.count++) = step.normalized();
     }
   }
-  for (const int k : kOutOfPlane) {
-    if (!planar_) break;
-    free.covariance.row(k).setZero();
-    free.covariance.col(k).setZero();
-  }
+  if (planar_) isolate(free.covariance, 0);
   return free;
 }
 

@@ -1,10 +1,16 @@
 #pragma once
 
-#include <optional>
+// Observability: which motions some pairs determine.
 
 #include "cost/residual.hpp"
+#include "search/table.hpp"
 
 namespace graff::detail {
+
+/// What a shift is measured against: the scene's diameter, or a camera's distance from it if that is larger.
+inline Real range_of(const FlatPair& any, const Pose& pose) {
+  return std::max(Real(2), any.target.is_sight ? pose.translation.norm() : 0);
+}
 
 struct FreeMotions {
   int count = 0;
@@ -16,42 +22,32 @@ struct FreeMotions {
 /// look slightly skew, so information is real only where it is several times the latter.
 class Survey {
  public:
-  Survey() = default;
-  Survey(const Selection& pairs, const Pose& pose, bool planar);
-
-  void remove(const Selection& pairs, const Pose& pose) { accumulate(pairs, pose, -1); }
-
-  /// For noise whose variance is this many times what was stated.
-  void distrust(Real factor) {
-    doubtful_ *= factor;
-    margin_ *= factor;
-  }
+  /// The noise is `scale` times what was stated. Each pair has the weight that it has in the fit.
+  Survey(const Selection& pairs, const Pose& pose, Real scale, bool planar);
 
   const Matrix6& information() const { return information_; }
   const Vector6& gradient() const { return gradient_; }
-  int rows() const { return rows_; }
 
-  bool determined() const;
   FreeMotions free_motions() const;
 
-  /// Of some of the surveyed pairs, the place of the one that holds the largest share of any motion, if that is above
-  /// `least`.
-  std::optional<std::size_t> keystone(const Selection& pairs, const Pose& pose, Real least) const;
+  /// The motion with the least information for its noise. None may be free.
+  Vector6 weakest_motion() const;
+
+  /// Moves to the front of `indices`, which are the surveyed pairs, those that each see one of the steps far beyond
+  /// their own noise. Returns their number. `marks` is scratch memory, with a bit for each of `flats`.
+  std::size_t witnesses_first(const FlatPair* flats, Span<Index> indices, const FreeMotions& motions,
+                              Masks marks) const;
+
+  /// Takes what the free motions leave as known, with this covariance.
+  void assume(const FreeMotions& known, const Survey& from);
 
  private:
-  /// Returns what is typical of the trace of a pair's information from noise.
-  Real accumulate(const Selection& pairs, const Pose& pose, Real sign);
-  /// The information without the motions that a planar problem lacks, and the least that counts as real.
-  std::pair<Matrix6, Matrix6> measured_and_floor() const;
-
-  Matrix6 information_ = Matrix6::Zero();
-  Matrix6 doubtful_ = Matrix6::Zero();  // The part of it that noise may have made
-  Vector6 gradient_ = Vector6::Zero();
-  Real distance_ = 0;
-  Real margin_ = 0;                                  // By which information has to exceed that from noise
-  Real loudest_ = std::numeric_limits<Real>::max();  // A pair with more from noise is weighted down to it.
-  int rows_ = 0;
-  bool planar_ = false;
+  const Pose& pose_;
+  Real scale_;
+  bool planar_;
+  Matrix6 information_;
+  Matrix6 floor_;  // The least information that counts as real
+  Vector6 gradient_;
 };
 
 }  // namespace graff::detail

@@ -15,7 +15,7 @@ Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Mete
   // What follows weighs all pairs alike. So, as in the paper, one threshold holds for all, however short.
   const Pose turned{consensus.rotation};
   const auto is_far = [&](Index unit) {
-    return marginals(scene.flats[unit], turned).direction >
+    return lane(marginals(alone<Wide>(scene.flats[unit]), turned).direction, 0) >
            square((kTolerance - kResolution) * scene.direction_deviation);
   };
   std::size_t kept = 0;
@@ -43,7 +43,7 @@ Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Mete
                          scene.queue_nodes, arena, meter);
 
   // The two stages go wrong without a sign of it, so any better pose that sampling finds is kept as a rival.
-  const bool thorough = !meter.stopped() && seed_modes(scene, modes, false, arena, meter);
+  const bool thorough = !meter.stopped() && seed_modes(scene, modes, {}, arena, meter);
   modes.adopt({consensus.rotation, minimum.translation},
               meter.stopped() ? LmStop::kInterrupted : LmStop::kCostConverged, Real(0.02));
   meter.settle(modes.adoption_price(), modes.adoption_price());

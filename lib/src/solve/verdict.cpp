@@ -1,91 +1,129 @@
 #include "solve/verdict.hpp"
 
-#include "solve/chance.hpp"
 #include "solve/covariance.hpp"
 
 namespace graff::detail {
 namespace {
 
-/// So few pairs may hold a motion by coincidence; more are covered by the search for rivals.
-constexpr std::size_t kMostKeystones = 4;
+/// A pose with this share of the best one's evidence, pairs in common aside, is a second answer and not a coincidence.
+constexpr Real kRivalShare = Real(0.8);
 
-constexpr Work kFixedPrice = 20 * work::kSolve;
+/// With less than this share of it, pairs in common included, none of the tests can fail.
+constexpr Real kNegligibleShare = Real(0.1);
+
+/// In a map, a place with this share of the evidence is too alike for chance: one of the two is a copy of the other.
+/// A copy fits as closely as the original, so only the number of matches can tell them apart. The lead in that must be
+/// this many deviations of a fair coin's, which are exceeded once in 160 times.
+constexpr Real kCopyShare = Real(0.7);
+constexpr Real kCopyDeviations = Real(2.5);
+
+/// In nats: 150 times as likely. The hint, which is right 20 times in 21, makes that up to more than 1,000.
+constexpr Real kLeastLead = 5;
+
+/// Between two and three matches: chance alone seldom adds even two to one pose of a symmetric scene.
+constexpr Real kSeveral = Real(2.25);
+
+/// Whether the evidence for one pose is so much more than for another that neither noise nor chance made the lead.
+bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> other_gains, const Mode& best) {
+  Real own = 0;
+  Real others = 0;
+  Real all = 0;
+  Real noisy_rows = 0;
+  Real matches = 0;  // The lead in them,
+  Real tosses = 0;   // and its variance
+  bool exclusive = false;
+  for (const Index unit : scene.units) {
+    const auto gain = Real(gains[unit]);
+    const auto other = Real(other_gains[unit]);
+    if (gain == 0 && other == 0) continue;
+    const Real lead = gain - other;
+    (lead > 0 ? own : others) += std::abs(lead);
+    all += gain;
+    exclusive |= other == 0;
+    // Between the two poses of a symmetric scene, a pair's lead is the difference of two draws of its gain.
+    const int rows = constraints_of(scene.flats[unit], scene.planar).total() * (gain * other > 0 ? 2 : 1);
+    noisy_rows += std::min(square(lead) / kGainVariance, static_cast<Real>(rows));
+    const Real match = std::exp(-other) - std::exp(-gain);  // Of the chances that it is right
+    matches += match;
+    tosses += square(match);
+  }
+  const bool copy = scene.matcher != nullptr && all - own + others > kCopyShare * all;
+  // A gain is reckoned against the share of right pairs; but any of the wrong ones could have made the lead.
+  const Real by_chance = (exclusive ? std::log(1 + best.evidence.votes) : 0) - kLogFalseAlarms;
+  // Gaussian noise moves no pair out of the gate, so it cannot make a lead of several.
+  const bool beyond_noise = own - others > lead_of_noise(noisy_rows) || (!best.heavy_tails && matches > kSeveral);
+  return own > by_chance && kRivalShare * own > others && beyond_noise &&
+         (!copy || matches > kCopyDeviations * std::sqrt(tosses));
+}
+
+Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) {
+  const Mode& best = modes.best();
+  Assessor& assessor = modes.assessor();
+  Span<float> gains;
+  Work work = 0;
+  for (const Mode* other : modes.all()) {
+    const Real other_alarms = other->evidence.log_false_alarms;
+    if (other == &best || other_alarms + 2 * kLogFalseAlarms > kNegligibleShare * best.evidence.log_false_alarms)
+      continue;
+    if (gains.empty()) {
+      gains = arena.take<float>(scene.flats.size());
+      std::copy_n(assessor.gains(best, best.noise.scale, best.evidence).data(), gains.size(), gains.data());
+      work += assessor.price(best.support_count);
+    }
+    // The same pairs have the same noise.
+    const Real scale = count_without(other->support, best.support) == 0 && scene.matcher == nullptr
+                           ? std::min(best.noise.scale, other->noise.scale)
+                           : other->noise.scale;
+    work += assessor.price(other->support_count);
+    // But if they are few, the noise may be the other's, and the best pose's fit luck.
+    const bool leads = scale == other->noise.scale || other_alarms - best.evidence.log_false_alarms > kLeastLead;
+    if (leads && is_decisive(scene, gains, assessor.gains(*other, scale, best.evidence), best)) continue;
+    const std::uint32_t inliers = other->noise.widening() > 1 ? other->support_count : other->count;
+    result.rivals[result.rival_count++] = {scene.frames.restored(other->pose), inliers};
+  }
+  return work;
+}
 
 }  // namespace
 
-Work verdict_price(std::size_t pairs) {
-  const Work each = (kMostKeystones + 2) * work::kLinearization + 2 * work::kTerm +
-                    (Modes::kKept + 1) * (Chance::kWitnessPrice + work::kMisfit);
-  return kFixedPrice + Chance::kTrialPrice * (Chance::kQuickTrials + Chance::kCarefulTrials) +
-         kMostKeystones * (4 * work::kSolve + Chance::kWitnessPrice) + each * pairs;
+Work verdict_price(const Scene& scene) {
+  const std::size_t size = scene.pairs.size();
+  return 20 * work::kSolve + Modes::kKept * assessment_price(scene, size) + (work::kMisfit + 4 * work::kTerm) * size;
 }
 
-Judge::Judge(const Scene& scene, const Mode& best, Arena& arena)
-    : scene_(scene), best_(best), support_(arena.take<Index>(scene.units.size())), work_(kFixedPrice) {
-  for (const Index unit : scene.units) {
-    if (supports(scene, unit, best)) support_.push_back(unit);
+Work pronounce(const Scene& scene, Modes& modes, bool thorough, Span<Index> inliers, Arena arena, Result& result) {
+  const Mode& best = modes.best();
+  result.target_from_source = scene.frames.restored(best.pose);
+  result.refinement_stop = best.stop;
+  result.log_false_alarms = best.evidence.log_false_alarms;
+  const bool found = best.plausible(scene);
+  Work work = 20 * work::kSolve + work::kMisfit * scene.pairs.size();
+  if (found) work += find_rivals(scene, modes, arena, result);
+
+  const Real widening = found ? best.noise.widening() : 1;
+  result.inlier_noise = widening * scene.noise;
+  result.observed_noise = found ? best.noise.observed * scene.noise : 0;
+  List<Index> list(inliers);
+  if (best.support_count > 0 && (widening > 1 || scene.matcher != nullptr)) {
+    modes.assessor().choose(best.pose, widening * kTolerance);
+    modes.assessor().list_within(widening * kTolerance, list);
+  } else {
+    list_members(best.inliers, list);
   }
-}
+  result.inliers = {list.data(), list.size()};
 
-void Judge::pronounce(const Modes& modes, Result& result) {
-  result.target_from_source = scene_.frames.restored(best_.pose);
-  result.refinement_stop = best_.stop;
-  const bool chance = is_chance();
-  const FreeMotions free = chance ? FreeMotions{6, Matrix6::Identity(), Matrix6::Zero()} : free_motions();
-  const Matrix6 restorer = scene_.frames.step_restorer(best_.pose);
-  result.covariance = congruence(restorer, covariance_of(scene_, best_, free));
-  work_ += work::kMisfit * scene_.pairs.size() + covariance_price(scene_);
-  result.status = Status::kNoConsensus;
-  if (chance) return;
-
-  for (; result.free_count < free.count; ++result.free_count) {
-    result.free_directions[result.free_count] = restorer.lazyProduct(free.steps.col(result.free_count)).normalized();
+  const Matrix6 restorer = scene.frames.step_restorer(best.pose);
+  result.covariance = congruence(
+      restorer, found ? covariance_of(scene, best, arena, work) : Matrix6(kFreeVariance * Matrix6::Identity()));
+  for (; found && result.free_count < best.free.count; ++result.free_count) {
+    result.free_directions[result.free_count] =
+        restorer.lazyProduct(best.free.steps.col(result.free_count)).normalized();
   }
-  for (const Mode* other : modes.all()) {
-    if (other == &best_ || !is_rival(*other)) continue;
-    result.rivals[result.rival_count++] = {scene_.frames.restored(other->pose), other->count};
-  }
-  const Status unless_free = result.rival_count > 0 ? Status::kAmbiguous : Status::kOk;
-  result.status = free.count > 0 ? Status::kDegenerate : unless_free;
-}
 
-bool Judge::is_lead_luck(std::size_t own, std::size_t others) const {
-  const auto lead = static_cast<Real>(own) - static_cast<Real>(others);
-  return variance_factor(scene_, best_) > 1 && own <= 3 * others &&
-         square(lead) <= Real(4.5) * static_cast<Real>(own + others);
-}
-
-/// The motions that the support leaves free, or fixes only through pairs that may be there by chance.
-FreeMotions Judge::free_motions() {
-  Survey survey = best_.survey;
-  if (scene_.has_groups()) {
-    work_ += 2 * work::kLinearization * support_.size();
-    survey = Survey({scene_.flats.data(), support_}, best_.pose, scene_.planar);
-  }
-  // The inliers are those that noise moved least, so they show only about the root of its excess.
-  survey.distrust(square(variance_factor(scene_, best_)));
-  if (!survey.determined()) return survey.free_motions();
-
-  for (std::size_t removed = 0; outsiders() > 0 && removed < std::min(kMostKeystones, support_.size());) {
-    if (!bring_keystone_to(removed, survey)) break;
-    survey.remove({scene_.flats.data(), {&support_[removed++], 1}}, best_.pose);
-    if (survey.determined()) continue;
-    FreeMotions free = survey.free_motions();
-    const int turns = free.steps.bottomRows<3>().isZero() ? 0 : 1;
-    if (explains({support_.data(), removed}, outsiders() + removed - 1, {turns, free.count - turns})) return free;
-    break;
-  }
-  return best_.survey.free_motions();
-}
-
-/// Finds the unit from `place` on that holds the largest share of some motion, if that share is large.
-bool Judge::bring_keystone_to(std::size_t place, const Survey& survey) {
-  work_ += 4 * work::kSolve + work::kLinearization * support_.size();
-  Index* const rest = &support_[place];
-  const std::optional<std::size_t> keystone =
-      survey.keystone({scene_.flats.data(), {rest, support_.size() - place}}, best_.pose, Real(0.8) / kMostKeystones);
-  if (keystone) std::swap(*rest, rest[*keystone]);
-  return keystone.has_value();
+  result.status = found ? Status::kOk : Status::kNoConsensus;
+  if (result.free_count > 0) result.status = Status::kDegenerate;
+  if (!thorough || (result.status == Status::kOk && result.rival_count > 0)) result.status = Status::kAmbiguous;
+  return work;
 }
 
 }  // namespace graff::detail

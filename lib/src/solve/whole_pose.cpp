@@ -22,20 +22,21 @@ bool directions_tie(const Scene& scene, const Mode& best, Arena arena) {
 
 Outcome search_whole_pose(const Scene& scene, Proof proof, Modes& modes, Arena arena, Meter& meter) {
   const auto size = static_cast<std::uint32_t>(scene.pairs.size());
-  const bool thorough = seed_modes(scene, modes, proof == Proof::kNone, arena, meter);
+  const bool thorough = seed_modes(scene, modes, {proof == Proof::kNone}, arena, meter);
   if (proof == Proof::kNone) return {size, thorough};
 
   SearchGoal goal{kTolerance - kResolution, 0, size};
   if (proof == Proof::kStandard) {
-    const bool found = modes.best().unit_count >= scene.least_significant;
+    const Mode& best = modes.best();
+    const bool found = best.evidence.significant();
     // A long search is already slow, and its proof seldom needs as much again.
     const Work effort = std::clamp(Work{150'000}, 3 * meter.used() / 2, 3 * meter.used());
     // With nothing found there is nothing to certify, but the cells may find what the samples missed.
-    meter.limit_effort(found && modes.best().determined ? effort : meter.used() / 2);
-    if (found && meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, modes.best(), arena)) {
+    meter.limit_effort(found && best.determined() ? effort : meter.used() / 4);
+    if (found && meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, best, arena)) {
       meter.limit_effort(0);
     }
-    goal.floor = found ? 0 : scene.least_significant - 1;
+    goal.floor = found ? 0 : least_significant_count(scene, 1) - 1;
     goal.most_excess = 2;
   }
   return {search_poses(scene, modes, goal, arena, meter), thorough};

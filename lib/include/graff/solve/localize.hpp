@@ -19,7 +19,7 @@ constexpr std::size_t map_bytes(std::size_t features) {
 }
 
 /// A Limits::budget that suits a map of this size, since a query's work grows with it.
-constexpr std::uint64_t map_budget(std::size_t features) { return Limits{}.budget * (1 + features / 1500); }
+constexpr std::uint64_t map_budget(std::size_t features) { return Limits{}.budget * (4 + features / 500); }
 
 /// A handle to a prepared map, valid while its memory lives and stays in place. Queries only read that memory, so
 /// threads may share it.

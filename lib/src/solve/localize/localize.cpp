@@ -1,9 +1,7 @@
 #include "graff/solve/localize.hpp"
 
-#include "solve/covariance.hpp"
-#include "solve/groups.hpp"
-#include "solve/localize/place_judge.hpp"
 #include "solve/localize/sweep.hpp"
+#include "solve/verdict.hpp"
 
 namespace graff {
 namespace detail {
@@ -12,59 +10,69 @@ namespace {
 /// A place that holds less of the view than this may be missed.
 constexpr Real kLeastShare = Real(0.2);
 
-struct Search {
-  bool thorough;
-  Real places;  ///< The poses that a base allowed, on average.
-};
+/// Most views are half in the map, so the first bases are spared the patience that the others need. At that share, so
+/// many of them are enough.
+constexpr Real kUsualShare = Real(0.5);
+constexpr std::uint32_t kHastyBases = 24;
 
-/// Polishes the best poses of one base. Returns how many it had.
-Real try_base(const Query& query, const Base& base, Real share, Modes& modes, Span<Findings> chunks, Meter& meter) {
+/// A right base passes the sweep's tests about four times in five.
+constexpr Real kSweepRecall = Real(0.8);
+
+/// A thread is worth starting for so many blocks of the map.
+constexpr Index kLeastBlocks = 8;
+
+/// The verdict's matches may take this part of the budget: a crowded map needs more than the usual price.
+constexpr Work kVerdictPart = 16;
+
+/// The share of the view that a rival has to hold.
+Real share_sought(const Query& query, const Modes& modes) {
+  const Mode& best = modes.best();
+  const Real held = best.evidence.significant() ? best.evidence.votes : 0;
+  return std::max(held / static_cast<Real>(query.slots.size()), kLeastShare);
+}
+
+/// Polishes the best poses of one base.
+void try_base(const Query& query, const Base& base, Real share, Modes& modes, Span<Shortlist> chunks, Meter& meter) {
   const Sweep sweep(query, base, modes, share);
   const auto blocks = static_cast<Index>(query.map.blocks.size());
-  const int count = std::clamp(static_cast<int>(blocks / 8), 1, kMostChunks);
+  const int count = std::clamp(static_cast<int>(blocks / kLeastBlocks), 1, kMostChunks);
   const int done = meter.run_round(count, query.scene.threads, [&](int index, int, Meter& own) {
-    Findings findings;
+    Shortlist shortlist;
     for (auto block = static_cast<Index>(index); block < blocks && !own.stopped(); block += count) {
-      sweep.search(block, findings, own);
+      sweep.search(block, shortlist, own);
     }
-    chunks[index] = findings;
+    chunks[index] = shortlist;
   });
-  Findings merged;
-  for (const Findings& chunk : chunks.first(done)) {
-    merged.poses += chunk.poses;
-    for (const Candidate& entry : chunk.shortlist.entries) merged.shortlist.offer(entry, base.turn / 4);
+  Shortlist merged;
+  for (const Shortlist& chunk : chunks.first(done)) {
+    for (const Candidate& entry : chunk.entries) merged.offer(entry, base.turn / 4);
   }
   const auto probed = static_cast<Real>(base.size + base.probe_count);
-  for (const Candidate& candidate : merged.shortlist.entries) {
-    // A rival has most of the best pose's share.
-    const Real best_share = static_cast<Real>(modes.best().count) / static_cast<Real>(query.slots.size());
-    if (static_cast<Real>(candidate.count) < std::max(best_share / 2, kLeastShare * Real(0.7)) * probed) break;
-    modes.challenge(candidate.pose, meter);
+  for (const Candidate& candidate : merged.entries) {
+    // A rival has at least half of the best pose's share.
+    if (static_cast<Real>(candidate.count) < share_sought(query, modes) / 2 * probed) break;
+    modes.challenge(candidate.pose, base.scale, meter);
   }
-  return static_cast<Real>(merged.poses);
 }
 
 /// Tries bases until one that lies wholly in a place as good as the best would almost surely have been among them.
-Search search_places(const Query& query, Modes& modes, Arena arena, Meter& meter) {
+/// False if the meter stopped it well short of that.
+bool search_places(const Query& query, Modes& modes, Arena arena, Meter& meter) {
   const std::size_t size = query.slots.size();
-  const Span<Findings> chunks = arena.take<Findings>(kMostChunks);
+  const Span<Shortlist> chunks = arena.take<Shortlist>(kMostChunks);
   List<Index> pool(arena.take<Index>(size));
   list_exact(query.scene, pool);
+  if (const auto& near = query.scene.domain.near) modes.challenge(near->pose, meter);
   std::array<Real, 2> bases{};  // Of two features, and of three
-  Real poses = 0;
   for (std::uint32_t serial = 0;; ++serial) {
-    const Real share = std::max(static_cast<Real>(modes.best().count) / static_cast<Real>(size), kLeastShare);
-    // A right base passes the sweep's tests about four times in five.
-    const auto hits_of = [](Real clean) { return -std::log(1 - Real(0.8) * clean); };
+    const Real share = share_sought(query, modes);
+    const auto hits_of = [](Real clean) { return -std::log(1 - kSweepRecall * clean); };
     const Real hits = bases[0] * hits_of(share * share) + bases[1] * hits_of(share * share * share);
     // A small view has only so many.
     const bool exhausted = serial >= 4 * square(pool.size());
-    if (hits >= kSureHits || exhausted || !meter.spend(Base::price(size))) {
-      return {hits >= kFairHits || exhausted, std::max(poses / static_cast<Real>(serial + 1), Real(1))};
-    }
-    const Base base(query, pool, serial);
-    // Most views are largely in the map, so the first bases are spared the patience that the others need.
-    poses += try_base(query, base, std::max(share, serial < 24 ? Real(0.5) : Real(0.25)), modes, chunks, meter);
+    if (hits >= kSureHits || exhausted || !meter.spend(Base::price(size))) return hits >= kFairHits || exhausted;
+    const Base base(query, pool, serial, modes.scale(1));
+    try_base(query, base, serial < kHastyBases ? std::max(share, kUsualShare) : share, modes, chunks, meter);
     if (!meter.stopped()) bases[base.size == 3 ? 1 : 0] += 1;
   }
 }
@@ -76,36 +84,24 @@ void localize_valid(const MapIndex& map, Span<const Feature> view, const Options
   const Span<Index> indices = arena.take<Index>(view.size());
   Query query(map, view, options, workspace.capacity, arena, meter);
   Scene& scene = query.scene;
-  result.noise = scene.noise;
-  const Work reserved = Evidence::price(query) + verdict_price(view.size());
-  if (!meter.reserve(reserved)) return;
-
+  result.noise = result.inlier_noise = scene.noise;
+  const Work for_verdict = verdict_price(scene);
+  if (!meter.reserve(for_verdict)) return;
   Modes modes(scene, scene.frames.normalised(result.target_from_source), indices, arena);
-  const Search search = search_places(query, modes, arena, meter);
-  // Where the map is crowded the evidence costs more than was reserved. It cannot be cut short, so it takes what the
-  // search left only if there is no deadline.
-  const bool at_leisure = !meter.stopped() && options.limits.deadline_us == 0;
-  Meter spare({Evidence::price(query) + (at_leisure ? std::min(meter.left(), 30 * Evidence::price(query)) : 0)});
-  const Evidence evidence(query, modes, arena, spare);
-  if (!evidence.complete) {  // The map is so crowded here that no match means anything.
-    result.target_from_source = scene.frames.restored(modes.best().pose);
-    return meter.settle(reserved, spare.used());
-  }
-  scene.next_on_host = arena.take<Index>(view.size());
-  link_hosts(scene, arena);
-  PlaceJudge judge(query, modes, evidence, search.places, arena);
-  judge.pronounce(modes, result);
-  meter.settle(reserved, spare.used() + judge.work());
-  // With `noise` far too small, right bases fail the sweep, and a second place may well have been missed.
-  const bool thorough = search.thorough && variance_factor(scene, modes.best()) < Real(1.8);
-  if (result.status == Status::kOk && !thorough) result.status = Status::kAmbiguous;
+  // The verdict goes over the view three times for each pose, and once more for the inliers.
+  const Work for_matches =
+      std::min(meter.left(), std::max(meter.left() / kVerdictPart, query.usual_price() * (3 * Modes::kKept + 1)));
+  meter.reserve(for_matches);
+  const bool thorough = search_places(query, modes, arena, meter);
 
-  List<Index> inliers(indices);
-  list_members(modes.best().inliers, inliers);
-  for (std::size_t k = 0; k < inliers.size(); ++k) query.slots[k] = map.ids[query.slots[inliers[k]]];
-  result.inliers = {inliers.data(), inliers.size()};
-  result.matches = query.slots.first(inliers.size());
-  result.certified = inliers.size() == view.size();
+  Meter spare({for_matches});
+  query.pay_from(spare);
+  meter.settle(for_verdict, pronounce(scene, modes, thorough, indices, arena, result));
+  meter.settle(for_matches, spare.used());
+  if (spare.stopped()) result.status = Status::kAmbiguous;
+  for (std::size_t k = 0; k < result.inliers.size(); ++k) query.slots[k] = map.ids[query.slots[result.inliers[k]]];
+  result.matches = query.slots.first(result.inliers.size());
+  result.certified = modes.best().count == view.size();
 }
 
 }  // namespace
@@ -120,7 +116,8 @@ Map prepare_map(Span<const Feature> features, Span<std::byte> memory) {
 
   detail::Arena arena(memory);
   detail::MapIndex& index = arena.take<detail::MapIndex>(1)[0];
-  const std::size_t sampled = std::min<std::size_t>(features.size(), 64);
+  constexpr std::size_t kEnoughForOrigin = 64;
+  const std::size_t sampled = std::min(features.size(), kEnoughForOrigin);
   const auto points_at = [&](std::size_t k) { return detail::points_of(features[k * features.size() / sampled]); };
   index.build(features, detail::frame_of(sampled, points_at).origin, arena);
   const detail::Fault flat = detail::check_flats(features, true);

@@ -1,12 +1,13 @@
 #include "solve/localize/query.hpp"
 
 #include "cost/residual.hpp"
+#include "solve/chance.hpp"
 
 namespace graff::detail {
 
 Query::Query(const MapIndex& index, Span<const Feature> view, const Options& options, const Capacity& capacity,
              Arena& arena, Meter& meter)
-    : map(index), slots(arena.take<Index>(view.size())), meter_(&meter) {
+    : map(index), slots(arena.take<Index>(view.size())), company(arena.take<float>(view.size())), meter_(&meter) {
   Frames& frames = scene.frames;
   frames.source = frame_of(view.size(), [&](std::size_t k) { return points_of(view[k]); });
   frames.target = {map.origin, frames.source.unit};
@@ -19,9 +20,24 @@ Query::Query(const MapIndex& index, Span<const Feature> view, const Options& opt
   }
   std::fill(slots.begin(), slots.end(), ~Index{0});
   scene.domain = frames.domain(options, false);
-  scene.least_significant = 3;
   scene.matcher = this;
-  measure_typical(scene);
+  scene.log_places =
+      std::log(std::max(static_cast<Real>(map.features.size()) / static_cast<Real>(view.size()), Real(1)));
+  tabulate(scene);
+
+  const Real gate = scene.sample_error(1);
+  const std::size_t compared = std::min(view.size(), kMostCompany);
+  for (Index feature = 0; feature < view.size(); ++feature) {
+    const Flat& own = scene.pairs[feature].source;
+    company[feature] = 0;
+    for (std::size_t k = 0; k < compared; ++k) {
+      const Flat& other = scene.pairs[(feature + k) % view.size()].source;
+      const bool beside = (other.centre - own.centre).squaredNorm() <= square(other.extent + own.extent) &&
+                          1 - square(other.axis().dot(own.axis())) <= square(gate) &&
+                          squared_distance(own, other.centre) <= square(gate);
+      company[feature] += beside || k == 0 ? 1 : 0;
+    }
+  }
 }
 
 Flat Query::flat_at(Index slot) const {
@@ -65,6 +81,33 @@ std::uint32_t Query::match(const Pose& pose, Real error, Real tolerance, Masks s
     if (found) insert(set, feature);
   }
   return static_cast<std::uint32_t>(count(set));
+}
+
+Real Query::crowding(Index feature, const Pose& pose, Real scale) {
+  // Directions are counted within 2 deviations, where exp(-misfit^2 / 2) has a mean of a half; and across their surface
+  // noise leaves that 1 / sqrt(2).
+  constexpr Real kTurnGate = 2;
+  constexpr Real kMeanWithin = Real(0.35);
+  // A wrong pose brings the surfaces together only to about this many radii, so a finer agreement is rarer still.
+  constexpr Real kSurfaceDepth = Real(0.03);
+  const FlatPair& pair = scene.pairs[feature];
+  const Real deviation = scale * std::sqrt(pair.source.centre_variance + pair.target.centre_variance);
+  Shape seen = shape(feature, pose, scale * kTurnGate);
+  const auto count_within = [&](Real gate) {
+    Real count = 0;
+    seen.shift = static_cast<float>(gate * deviation * scene.frames.source.unit);
+    for_each_under(seen, scale * kTurnGate, *meter_, [&](Index) { ++count; });
+    return count;
+  };
+  const Real in_band = count_within(kBandEdge);
+  const Real beside = std::max(in_band - count_within(kTolerance), Real(0));
+  return std::min(beside * kBandShare * kMeanWithin * std::min(deviation / kSurfaceDepth, Real(1)), Real(1));
+}
+
+Work Query::usual_price() const {
+  const Work search =
+      2 * work::kSplit + 4 * work::kTerm + work::kMapBlock * std::min<std::size_t>(map.blocks.size(), 128);
+  return search * slots.size();
 }
 
 Fault check_query(const Map& map, Span<const Feature> view, bool planar, const WorkspaceView& workspace, Meter& meter) {

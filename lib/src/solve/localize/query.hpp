@@ -15,14 +15,22 @@ class Query final : public Matcher {  // NOLINT(cppcoreguidelines-virtual-class-
   Query(const Query&) = delete;
   Query& operator=(const Query&) = delete;
 
-  static Work set_up_price(std::size_t features) { return 4 * work::kSolve + 2 * work::kTerm * features; }
+  static constexpr std::size_t kMostCompany = 256;  ///< That a feature is compared with.
+  static Work set_up_price(std::size_t features) {
+    return 4 * work::kSolve + (2 * work::kTerm + work::kPoint * std::min(features, kMostCompany)) * features;
+  }
 
   const MapIndex& map;
   Scene scene;
   Span<Index> slots;  ///< Of the latest matches.
+  /// For each feature, how many of the view run close beside it, itself included: stripes match anywhere.
+  Span<float> company;
 
   /// Those that the meter has no room for are left out.
   std::uint32_t match(const Pose& pose, Real error, Real tolerance, Masks set) override;
+  Real crowding(Index feature, const Pose& pose, Real scale) override;
+  /// Of one pass over the view, in a map of any usual density.
+  Work usual_price() const;
   void pay_from(Meter& meter) { meter_ = &meter; }
 
   Flat flat_at(Index slot) const;

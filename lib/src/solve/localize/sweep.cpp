@@ -8,21 +8,33 @@ namespace {
 /// A right base that is missed costs only another base, so the tests can be tighter than an inlier's.
 constexpr Real kSweepTolerance = 3;
 
+/// A map draws a feature out over all that was seen of it, so a match is seldom less than half as long.
+constexpr float kLeastLength = 0.5F;
+
+/// Wald's test drops a pose that has missed this many times as many probes as a right one misses between two hits.
+constexpr Real kPatience = 3;
+
 /// Whether one of a pair's features holds the other's centre, nearly.
 bool well_overlapped(const FlatPair& pair, const Pose& pose) {
   const Real radius = std::max(std::abs(signed_radius(pair.target)), std::abs(signed_radius(pair.source)));
   const Real variance = pair.target.centre_variance + pair.source.centre_variance;
-  return (pose * pair.source.centre - pair.target.centre).squaredNorm() <= square(radius) + 64 * variance;
+  return (pose * pair.source.centre - pair.target.centre).squaredNorm() <=
+         square(radius) + square(2 * kTolerance) * variance;
 }
 
 }  // namespace
 
 Sweep::Sweep(const Query& query, const Base& base, const Modes& modes, Real share)
-    : query_(query), base_(base), modes_(modes), share_(share), noise_(query.map_noise(kSweepTolerance)) {
+    : query_(query),
+      base_(base),
+      modes_(modes),
+      share_(share),
+      tolerance_(base.scale * kSweepTolerance),
+      noise_(query.map_noise(tolerance_)) {
   const Domain& domain = query.scene.domain;
   for (int k = 0; k < base.size; ++k) {
     const Flat& flat = query.scene.pairs[base.features[k]].source;
-    members_[k] = query.shape(base.features[k], {}, kSweepTolerance);
+    members_[k] = query.shape(base.features[k], {}, tolerance_);
     for (int j = 0; j < k; ++j) ties_[j + k - 1] = Tie(members_[j], members_[k]);
     if (!domain.level) continue;
     down_cosines_[k] = static_cast<float>(std::abs(flat.axis().dot(domain.level->down_in_source)));
@@ -31,12 +43,11 @@ Sweep::Sweep(const Query& query, const Base& base, const Modes& modes, Real shar
   for (int k = 0; k < base.size && domain.near; ++k) {
     const Domain::Near& near = *domain.near;
     const Real arm = (query.scene.pairs[base.features[k]].source.centre - near.sensor_in_source).norm();
-    members_[k] =
-        query.shape(base.features[k], near.pose, kSweepTolerance, near.chord, near.distance + near.chord * arm);
+    members_[k] = query.shape(base.features[k], near.pose, tolerance_, near.chord, near.distance + near.chord * arm);
   }
 }
 
-void Sweep::search(Index block, Findings& findings, Meter& meter) const {
+void Sweep::search(Index block, Shortlist& shortlist, Meter& meter) const {
   Slots slots{};
   const auto for_each_candidate = [&](int member, Index in_block, auto function) {
     for (unsigned left = candidates(member, in_block, slots); left != 0 && !meter.stopped(); left &= left - 1) {
@@ -49,7 +60,7 @@ void Sweep::search(Index block, Findings& findings, Meter& meter) const {
     query_.map.for_each_block_in(ties_[member - 1].box(shape_at(slots[0])), 2 * work::kMapBlock * member, meter,
                                  [&](Index near) { for_each_candidate(member, near, function); });
   };
-  const auto try_it = [&] { try_match(slots, findings, meter); };
+  const auto try_it = [&] { try_match(slots, shortlist, meter); };
   if (!meter.spend(2 * work::kMapBlock)) return;
   for_each_candidate(0, block,
                      [&] { for_each_follower(1, [&] { base_.size == 2 ? try_it() : for_each_follower(2, try_it); }); });
@@ -69,6 +80,9 @@ unsigned Sweep::candidates(int member, Index block, const Slots& earlier) const 
     }
     // A match that is far less exact than the base expects would pass every tie, and give a useless pose.
     failed |= WidestLanes::greater(shapes.tilt, WidestLanes::all(static_cast<float>(3 * base_.turn)));
+    if (base_.picky)
+      failed |= WidestLanes::greater(WidestLanes::all(kLeastLength * std::abs(members_[member].radius)),
+                                     WidestLanes::abs(shapes.radius));
     for (int j = 0; j < member && failed != (1U << kLanes) - 1; ++j) {
       failed |= ties_[j + member - 1].broken(shapes, shape_at(earlier[j]));
     }
@@ -76,12 +90,12 @@ unsigned Sweep::candidates(int member, Index block, const Slots& earlier) const 
   });
 }
 
-void Sweep::try_match(const Slots& slots, Findings& findings, Meter& meter) const {
+void Sweep::try_match(const Slots& slots, Shortlist& shortlist, Meter& meter) const {
   const Scene& scene = query_.scene;
   if (!meter.spend(work::kSolve)) return;
   std::array<FlatPair, 3> memory;
   const Span<FlatPair> pairs(memory.data(), static_cast<std::size_t>(base_.size));
-  Sample sample(scene.domain, scene.planar);
+  Sample sample(scene.domain, scene.planar, base_.scale);
   for (int k = 0; k < base_.size; ++k) {
     pairs[k] = {query_.flat_at(slots[k]), scene.pairs[base_.features[k]].source};
     sample.add(pairs[k]);
@@ -95,28 +109,33 @@ void Sweep::try_match(const Slots& slots, Findings& findings, Meter& meter) cons
         !scene.may_allow(pose, base_.turn / 2)) {
       continue;
     }
-    ++findings.poses;
     const auto leads_to = [&](const Mode* mode) {
-      return chord_between(pose.rotation, mode->pose.rotation) < std::min(4 * base_.turn, Real(0.5)) &&
+      return chord_between(pose.rotation, mode->pose.rotation) <
+                 std::min(2 * kTolerance * base_.turn, kLinearTurnRad) &&
              meter.spend(work::kTerm) && all_pairs([&](const FlatPair& pair) {
-               return well_overlapped(pair, mode->pose) && squared_misfit(pair, mode->pose) <= square(kTolerance + 1);
+               return well_overlapped(pair, mode->pose) &&
+                      squared_misfit(pair, mode->pose) <= square(mode->noise.scale * kGate);
              });
     };
     if (std::any_of(modes_.all().begin(), modes_.all().end(), leads_to)) continue;
     const std::uint32_t count = probe(pose, meter);
-    if (count > 0) findings.shortlist.offer({pose, count}, base_.turn / 4);
+    if (count > 0) shortlist.offer({pose, count, static_cast<Real>(count)}, base_.turn / 4);
   }
 }
 
 /// Wald's sequential test, which breaks even at half the share. Returns the features that agree, or 0 if it fails.
 std::uint32_t Sweep::probe(const Pose& pose, Meter& meter) const {
   auto count = static_cast<std::uint32_t>(base_.size);
-  Real credit = 3 / share_;
+  Real credit = kPatience / share_;
   for (std::size_t k = 0; k < base_.probe_count; ++k) {
     const Base::Probe& probe = base_.probes[k];
     bool met = false;
-    const Shape seen = query_.shape(probe.feature, pose, kSweepTolerance, base_.turn, Real(probe.shift));
-    if (!query_.for_each_under(seen, kSweepTolerance, meter, [&](Index) { met = true; })) return 0;
+    const Shape seen = query_.shape(probe.feature, pose, tolerance_, base_.turn, Real(probe.shift));
+    if (!query_.for_each_under(seen, tolerance_, meter, [&](Index slot) {
+          met |= std::abs(query_.map.blocks[slot / kBlock].rows[MapBlock::kRadius][slot % kBlock]) >
+                 kLeastLength * std::abs(seen.radius);
+        }))
+      return 0;
     count += met ? 1 : 0;
     credit += met ? 2 / share_ - 1 : -1;
     if (credit <= 0) return 0;

@@ -6,11 +6,6 @@
 
 namespace graff::detail {
 
-struct Findings {
-  Shortlist shortlist;  ///< By the probes that they met.
-  std::uint32_t poses = 0;
-};
-
 /// Tries a base on every group of map features that is congruent to it.
 class Sweep {
  public:
@@ -18,20 +13,21 @@ class Sweep {
   Sweep(const Query& query, const Base& base, const Modes& modes, Real share);
 
   /// For the groups whose first feature is in this block.
-  void search(Index block, Findings& findings, Meter& meter) const;
+  void search(Index block, Shortlist& shortlist, Meter& meter) const;
 
  private:
   using Slots = std::array<Index, 3>;
 
   unsigned candidates(int member, Index block, const Slots& earlier) const;
   Shape shape_at(Index slot) const;
-  void try_match(const Slots& slots, Findings& findings, Meter& meter) const;
+  void try_match(const Slots& slots, Shortlist& shortlist, Meter& meter) const;
   std::uint32_t probe(const Pose& pose, Meter& meter) const;
 
   const Query& query_;
   const Base& base_;
   const Modes& modes_;
   Real share_;
+  Real tolerance_;
   float noise_;
   std::array<Shape, 3> members_;  // Where the prior puts them, if there is one
   std::array<float, 3> down_cosines_{};

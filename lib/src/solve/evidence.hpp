@@ -1,0 +1,56 @@
+#pragma once
+
+// The one measure that ranks poses and gives the verdict: the number of false alarms of a contrario RANSAC, with a
+// smooth weight in place of its threshold.
+//
+// A pair of misfit m, at the scale s of the noise, has the likelihood ratio L = k(m / s) / p. The kernel k is
+// Student's, and p is the mean of k over wrong pairs; so the mean of L over wrong pairs is 1, whatever the errors
+// really are. With a share g of the pairs right, so is that of the product of 1 - g + g L. By Markov's inequality,
+// wrong pairs then reach a product P at a given pose at most once in P times, and the false alarms are the poses to be
+// told apart, over P.
+
+#include "solve/chance.hpp"
+#include "solve/noise.hpp"
+
+namespace graff::detail {
+
+/// The logarithm of how often a coincidence may be taken for a pose: once in 1,000 problems.
+inline constexpr Real kLogFalseAlarms = Real(-6.9);
+
+/// The logarithm of how many poses a minimal sample has at most, 8, and of the octaves that the scale spans, 5.
+inline constexpr Real kLogSolutions = Real(2.08);
+inline constexpr Real kLogScales = Real(1.61);
+
+struct Evidence {
+  Real log_false_alarms = 0;
+  Real votes = 0;  ///< How many units are right, with the fragments of one flat as one.
+
+  // What was estimated on the way
+  Real odds = 0;            ///< g / (1 - g)
+  Real position = 0;        ///< Chance::position.
+  Real overlap = 1;         ///< Chance::overlap.
+  Real overlap_weight = 0;  ///< Above 0 where the supporters' segments overlap more than that.
+
+  bool significant() const { return log_false_alarms < kLogFalseAlarms; }
+};
+
+/// `near` lists the units within the gate of the pose, and `set` holds those that are pairs. `values` has their squared
+/// misfits by index, and gets what each adds to the evidence: its gain, log(1 + L g / (1 - g)). Of units that make the
+/// same claim only the best stays in `near`, and the others gain 0. `scratch` has room for a value each.
+/// To compare two poses, the second is weighed `like` the first: the errors of those estimates then cancel.
+Evidence weigh(const Scene& scene, const Pose& pose, Real scale, List<Index>& near, Span<const Mask> set, float* values,
+               Fraction* scratch, const Evidence* like = nullptr);
+
+Work evidence_price(const Scene& scene, std::size_t near);
+
+/// By how much the evidence for one of two equally good poses may lead through noise alone, once in 1,000 times, if
+/// their residuals that differ have so many rows in all.
+Real lead_of_noise(Real rows);
+
+/// Under Gaussian noise, a gain has this variance for each of its pair's rows.
+inline constexpr Real kGainVariance = Real(0.37);
+
+/// About the fewest typical units that chance cannot explain. It steers the search; the verdict does not rest on it.
+std::uint32_t least_significant_count(const Scene& scene, Real scale);
+
+}  // namespace graff::detail

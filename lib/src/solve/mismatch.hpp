@@ -1,0 +1,28 @@
+#pragma once
+
+// Whether a mirror image or a change of scale fits clearly better than any rigid motion. A rigid motion can fit a
+// nearly flat scene's mirror image, or a part of a scaled one, and then nothing else shows that it is wrong.
+
+#include "solve/mode.hpp"
+
+namespace graff::detail {
+
+/// What is worth solving for, and the rigid pose that it has to beat.
+struct Suspicions {
+  bool mirror = false;
+  Real source_factor = 1;
+  Evidence rigid;
+  bool sample_scale = false;  ///< `source_factor` is only the ratio of the radii.
+  Real rows = 0;              ///< Of its votes.
+};
+
+/// A few samples' worth of looking: among the supporters of a pose that is `ok`, and otherwise, if `anywhere`, among
+/// all units. The caller pays, with suspicion_price().
+Suspicions suspect(const Scene& scene, const Mode& best, Status status, bool anywhere, Arena arena);
+Work suspicion_price(const Scene& scene);
+
+/// Solves for each suspicion, and corrects the result if one holds.
+void find_mismatch(const Suspicions& suspicions, const Input& input, const Options& options, const Capacity& capacity,
+                   const Arena& arena, Meter& meter, Result& result);
+
+}  // namespace graff::detail

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "solve/evidence.hpp"
+#include "solve/survey.hpp"
+
+namespace graff::detail {
+
+/// Information describes no larger turn than this.
+inline constexpr Real kLinearTurnRad = Real(0.5);
+
+/// Two estimates of one pose are within this squared Mahalanobis distance: the 99.9% point of a chi-square of six rows.
+inline constexpr Real kSamePose = Real(22.5);
+
+/// A pose with all that is known about it. As a Consensus it has the pairs that agree at the stated noise, which the
+/// proof is about; all else is at the noise that they show.
+struct Mode : Consensus {
+  Noise noise;
+  Evidence evidence;
+  Masks support;  ///< The fitted pairs within the tolerance.
+  Masks basin;    ///< Those that loosely agree, if it is a firm pose; or else the support.
+  std::uint32_t support_count = 0;
+  std::uint32_t unit_count = 0;  ///< Of the units that support it.
+  FreeMotions free;
+  bool held = false;               ///< Its supporters hold every motion, though perhaps by chance.
+  Vector6 bias = Vector6::Zero();  ///< The step to the most likely pose nearby.
+  bool heavy_tails = false;        ///< More pairs lie between the tolerance and the gate than Gaussian noise explains.
+  /// The step to the likeliest other minimum that is too near to be a rival, and that one's evidence.
+  Vector6 neighbour = Vector6::Zero();
+  Real neighbour_alarms = 0;
+  int times_found = 1;
+  LmStop stop = LmStop::kInterrupted;
+
+  bool determined() const { return held && free.count == 0; }
+  /// The share of the support that a rival needs. Among real errors much of it is fragments and chance.
+  Real firm_share() const {
+    return heavy_tails ? std::min(evidence.votes / static_cast<Real>(unit_count), Real(1)) : 1;
+  }
+  Real firm_support() const { return firm_share() * static_cast<Real>(support_count); }
+  /// Units too few to fix a pose are too few to rule chance out. But if none disagrees, what they lack is the cause.
+  bool plausible(const Scene& scene) const {
+    return evidence.significant() ||
+           (unit_count == scene.units.size() && free.count > 0 && free.count < pose_freedoms(scene.planar).total());
+  }
+  /// Mahalanobis's, of a step from the pose.
+  Real squared_distance(const Vector6& step) const {
+    return step.dot(information.lazyProduct(step)) / square(noise.estimate);
+  }
+};
+
+/// The plane that fits the supporters' sources best.
+inline Flat plane_of_support(const Scene& scene, const Mode& mode) {
+  Scatter scatter;
+  for_each_member(mode.support, [&](Index index) {
+    const Flat& source = scene.pairs[index].source;
+    scatter.add(source.centre + (scatter.count() % 2 == 0 ? source.extent : -source.extent) * source.axes.col(0));
+  });
+  return scatter.fit(2, 0);
+}
+
+/// Whether a unit of the scene agrees with a mode.
+inline bool supports(const Scene& scene, Index unit, const Mode& mode) {
+  if (unit < scene.pairs.size()) return contains(mode.support, unit);
+  return squared_misfit(scene.flats[unit], mode.pose) <= square(mode.noise.scale * kTolerance);
+}
+
+}  // namespace graff::detail

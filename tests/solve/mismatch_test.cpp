@@ -1,0 +1,65 @@
+#include "support/faults.hpp"
+
+namespace graff::test {
+namespace {
+
+void swap_two_axes(Vector3& point) { std::swap(point.x(), point.y()); }
+
+TEST_CASE("A mirror image is refused and named") {
+  for (const char* name :
+       {"lines-0", "lines-50", "lines-manhattan-0", "planes-0", "points-50", "mixed-0", "planar-lines-50", "pnl-0"}) {
+    for (std::uint32_t seed = 0; seed < trials(3); ++seed) {
+      CAPTURE(name, seed);
+      const OwnedProblem problem(name, seed);
+      change_sources(problem, swap_two_axes);
+      const Result result = Solver(problem).solve();
+      CHECK(result.status == Status::kNoConsensus);
+      CHECK(result.mismatch == Mismatch::kMirror);
+    }
+  }
+}
+
+TEST_CASE("Nearly flat ground is ok as it is, and its mirror image is not, though a rigid motion nearly fits that") {
+  for (std::uint32_t seed = 0; seed < 2 * trials(10); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    const Real height = seed % 2 == 0 ? Real(0.03) : Real(0.3);
+    for (int k = 0; k < 30; ++k) scene.add({Kind::kPoint, scene.random.in_box({20, 20, height}), Vector3::UnitZ()});
+    CHECK(scene.is_found());
+    change_sources(scene.problem, swap_two_axes);
+    const Solver solver = scene.solver();
+    const Result result = solver.solve();
+    CHECK(result.status == Status::kNoConsensus);
+    CHECK(result.mismatch == Mismatch::kMirror);
+  }
+}
+
+TEST_CASE("A change of scale is refused, named and measured") {
+  for (const char* name : {"lines-0", "lines-50", "planes-0", "points-50", "planar-lines-50"}) {
+    for (const Real factor : {Real(1000), Real(0.001), Real(0.3048), Real(1.1), Real(1.01)}) {
+      for (std::uint32_t seed = 0; seed < trials(2); ++seed) {
+        CAPTURE(name, factor, seed);
+        const OwnedProblem problem(name, seed);
+        change_sources(problem, [&](Vector3& point) { point *= factor; });
+        const Result result = Solver(problem).solve();
+        CHECK(result.status == Status::kNoConsensus);
+        CHECK(result.mismatch == Mismatch::kScale);
+        CHECK(result.target_per_source * factor == Approx(1).epsilon(0.004));
+      }
+    }
+  }
+}
+
+TEST_CASE("No mismatch is named where there is none") {
+  for (const char* name : {"lines-unrelated", "mixed-unrelated", "lines-corridor", "planes-corner", "pnl-chessboard",
+                           "planes-manhattan-50", "points-50"}) {
+    for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
+      CAPTURE(name, seed);
+      const OwnedProblem problem(name, seed);
+      CHECK(Solver(problem).solve().mismatch == Mismatch::kNone);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace graff::test
