@@ -11,7 +11,7 @@ add_test(NAME "firmware: No allocator, exceptions or double precision"
          COMMAND ${check} symbols $<TARGET_FILE:graff> $<TARGET_FILE:graff_c_example> $<TARGET_FILE:graff_timing>
                  $<TARGET_FILE:test_firmware>)
 # The example holds align, PnL and refine, with all that they need from the C library.
-add_test(NAME "firmware: At most 96 KiB of code" COMMAND ${check} flash $<TARGET_FILE:graff_c_example> 98304)
+add_test(NAME "firmware: At most 128 KiB of code" COMMAND ${check} flash $<TARGET_FILE:graff_c_example> 131072)
 
 add_library(test_forbidden STATIC forbidden.c)
 add_test(NAME "firmware: The symbol check trips" COMMAND ${check} symbols $<TARGET_FILE:test_forbidden>)

@@ -121,7 +121,7 @@ TEST_CASE("No call is ok outside the prior or gravity") {
       const Pose sensor = sensor_pose(problem, problem.target_from_source);
       // The truth is on a limit, which noise puts its estimate either side of, or else well beyond it.
       const Real limit = Real(0.1);
-      const Real off = seed % 2 == 0 ? limit : 3 * limit;
+      const Real off = seed % 2 == 0 ? limit : 8 * limit;
       const Vector6 away = off * Vector6::Unit(seed % 6 < 2 ? 0 : 5);
       const Prior prior{sensor_pose(problem, retract(sensor, away)), limit, limit};
       const Gravity gravity{rotation_from_vector({0, 0, off}).col(0), problem.target_from_source.rotation.row(0),

@@ -41,8 +41,8 @@ struct Pairs {
   Status status(Real hint_factor = 1) { return solver(hint_factor).solve().status; }
   bool is_found() {
     const Result result = solver().solve();
-    CHECK(result.status == Status::kOk);
-    return is_near(result.target_from_source, truth());
+    UNSCOPED_INFO(to_string(result.status));
+    return result.status == Status::kOk && is_near(result.target_from_source, truth());
   }
 };
 

@@ -21,7 +21,7 @@ void add_pnl(const Command& program) {
   command.text("MATCHES", "", arguments->matches, "Matches file").required();
   command.text("--camera", "CAMERA", arguments->camera, kCameraHelp).required();
   add_common_flags(command, arguments->flags,
-                   "Standard deviation of each pixel coordinate.\nIt sets every tolerance [1]");
+                   "Standard deviation of each pixel coordinate.\nWithin a factor of 4 is enough [1]");
   add_method_flags(command, arguments->flags);
   add_search_flags(command, arguments->flags, {"camera", "world"});
   command.run([arguments] { return solve_image(arguments->matches, arguments->camera, arguments->flags); });

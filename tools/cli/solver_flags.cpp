@@ -110,7 +110,8 @@ void add_method_flags(const Command& command, SolverFlags& flags) {
                  "two-stage is the paper's baseline: rotation, then translation");
   command.choice("--proof", flags.options.proof,
                  {{"none", Proof::kNone}, {"standard", Proof::kStandard}, {"full", Proof::kFull}},
-                 "How hard to try to prove that no pose has more inliers");
+                 "How hard to try for a certificate: that no pose has more pairs\nwithin 3 x noise than this one has "
+                 "within 4 x noise");
 }
 
 void add_planar_flag(const Command& command, SolverFlags& flags) {

@@ -54,7 +54,8 @@ void add_method_flags(const Command& command, SolverFlags& flags);
 void add_planar_flag(const Command& command, SolverFlags& flags);
 
 inline constexpr const char* kFeatureNoiseHelp =
-    "Standard deviation of each coordinate, in the files' unit.\nIt sets every tolerance [0.2% of the source's radius]";
+    "Standard deviation of each coordinate, in the files' unit.\nWithin a factor of 4 is enough [0.2% of the source's "
+    "radius]";
 inline constexpr const char* kPoseHelp =
     "A POSE is a file or typed numbers: a 3x4 or 4x4 matrix by rows, or TX,TY,TZ,QX,QY,QZ,QW.\n";
 

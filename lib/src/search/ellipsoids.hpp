@@ -1,7 +1,7 @@
 #pragma once
 
 // The conditions of search/cut.hpp, squared and summed with any positive weights, bound |x| in the metric of
-// H = sum weight J^T J.
+// H = sum weight J^T J. docs/method.md derives the bound, under "The ellipsoid"; the letters below are its own.
 
 #include "geometry/linear.hpp"
 #include "search/cut.hpp"
@@ -45,17 +45,17 @@ class Ellipsoids {
   Span<Real> values_;
   Masks set_;
   Matrix6 whitener_;
-  Real turn_bend_ = 0;
-  Real shift_bend_ = 0;
-  Real squared_allowance_ = 0;
-  Real squared_residual_ = 0;
+  Real turn_bend_ = 0;          // sqrt(sum lambda a^2)
+  Real shift_bend_ = 0;         // sqrt(sum lambda b^2)
+  Real squared_allowance_ = 0;  // tau^2 sum lambda
+  Real squared_residual_ = 0;   // R
   Real largest_squared_residual_ = 0;
-  Real gradient_ = 0;
-  Real growth_ = 0;
-  Real shift_reach_ = 0;
-  Real turn_reach_ = 0;
-  std::uint32_t lost_ = 0;
-  Real lost_leverage_ = 0;
+  Real gradient_ = 0;       // The first term of q
+  Real growth_ = 0;         // gamma
+  Real shift_reach_ = 0;    // s_v
+  Real turn_reach_ = 0;     // s_w
+  std::uint32_t lost_ = 0;  // f
+  Real lost_leverage_ = 0;  // l
 };
 
 }  // namespace graff::detail

@@ -13,6 +13,9 @@ constexpr Real kLooseShare = Real(0.3);
 /// 20 of the right ones there.
 constexpr std::size_t kTailShare = 20;
 
+/// The pair that proposes a place and those that confirm it each give half of what chance cannot.
+constexpr Real kConfirmation = -kLogFalseAlarms / 2;
+
 std::uint32_t filter_around(const Scene& scene, const Pose& pose, Real error, Real tolerance, Masks set,
                             std::uint32_t least = 0) {
   if (scene.matcher != nullptr) return scene.matcher->match(pose, error, tolerance, set);
@@ -98,7 +101,8 @@ void Assessor::assess(Mode& mode, bool chosen_at_pose) {
   list_fitted();
   mode.count = static_cast<std::uint32_t>(count(mode.inliers));
   mode.support_count = static_cast<std::uint32_t>(count(mode.support));
-  mode.heavy_tails = chosen_.size() > mode.support_count + 1 + mode.support_count / kTailShare;
+  mode.near_count = static_cast<std::uint32_t>(chosen_.size());
+  mode.heavy_tails = mode.near_count > mode.support_count + 1 + mode.support_count / kTailShare;
   mode.neighbour.setZero();
   mode.neighbour_alarms = 0;
   mode.times_found = 1;
@@ -109,7 +113,7 @@ void Assessor::assess(Mode& mode, bool chosen_at_pose) {
   mode.information = survey.information() * square(mode.noise.estimate);
   choose_units(mode.pose, scale);
   mode.evidence = weigh(scene_, mode.pose, scale, chosen_, set_, values_.data(), scratch_.data());
-  mode.held = false;
+  mode.held = mode.firm = false;
   mode.free = {};
   mode.bias.setZero();
   if (!mode.evidence.significant() && mode.unit_count < scene_.units.size()) return;  // Nothing will ask.
@@ -125,52 +129,77 @@ void Assessor::assess(Mode& mode, bool chosen_at_pose) {
   mode.bias = mode.free.covariance.lazyProduct(survey.gradient());
 }
 
+Survey Assessor::survey_of(const Mode& mode, std::size_t first, std::size_t size) const {
+  return {{scene_.flats.data(), {chosen_.data() + first, size}}, mode.pose, mode.noise.estimate, scene_.planar};
+}
+
 /// A motion is determined by its witnesses: the pairs that each see it beyond their own noise.
 void Assessor::observe(const Survey& survey, Mode& mode) {
-  const auto survey_of = [&](std::size_t first, std::size_t size) {
-    return Survey({scene_.flats.data(), {chosen_.data() + first, size}}, mode.pose, mode.noise.estimate, scene_.planar);
-  };
   mode.free = survey.free_motions();
   mode.held = mode.free.count == 0;
   const bool chance_can_help = mode.evidence.significant() && mode.unit_count < scene_.units.size();
-  if (mode.held && !chance_can_help) return;
+  mode.firm = mode.held && !chance_can_help;
+  if (mode.firm) return;
 
   FreeMotions doubted = mode.free;
   if (mode.held) doubted.steps.col(doubted.count++) = survey.weakest_motion();
   const std::size_t witnesses = survey.witnesses_first(scene_.flats.data(), chosen_, doubted, marks_);
-  if (witnesses == 0) return;
-  if (!mode.held) {  // The noise of the many that cannot see a motion must not drown the few that can.
-    Survey alone = survey_of(0, witnesses);
+  if (!mode.held && witnesses > 0) {  // The noise of the many that cannot see a motion must not drown the few that can.
+    Survey alone = survey_of(mode, 0, witnesses);
     alone.assume(mode.free, survey);
     const FreeMotions left = alone.free_motions();
     if (left.count < mode.free.count) mode.free = left;
     mode.held = mode.free.count == 0;
   }
   if (!mode.held || !chance_can_help) return;
+  mode.firm = gains_beyond(witnesses, pose_freedoms(scene_.planar).total()) > kConfirmation;
+  if (mode.firm) return;
+  if (witnesses > 0) mode.firm = stands_without(witnesses, mode) && witnesses > 2;
 
-  // Along a free motion some wrong pair always agrees somewhere. So the best witness of each motion only proposes a
-  // place, and the others must confirm it: each gives half of what chance cannot.
-  const auto confirmed = [&](int motions) {
-    Real sum = 0;
-    std::array<Real, 6> largest{};
-    for (std::size_t k = 0; k < witnesses; ++k) {
-      auto carried = Real(values_[chosen_[k]]);
-      for (int j = 0; j < motions; ++j) {
-        if (carried > largest[j]) std::swap(carried, largest[j]);
-      }
-      sum += carried;
+  // Among few pairs, a motion that one alone holds need not be the weakest.
+  if (chosen_.size() > kFewPairs) return;
+  survey.mark_steering(selection(), marks_);
+  for (std::size_t k = 0; k < chosen_.size() && mode.free.count == 0; ++k) {
+    if (!contains(marks_, chosen_[k])) continue;
+    std::swap(chosen_[0], chosen_[k]);
+    mode.firm &= stands_without(1, mode);
+  }
+}
+
+Real Assessor::gains_beyond(std::size_t witnesses, int proposers) const {
+  Real sum = 0;
+  std::array<Real, 6> largest{};
+  for (std::size_t k = 0; k < witnesses; ++k) {
+    Real carried = std::max(Real(values_[chosen_[k]]), Real(0));
+    for (int j = 0; j < proposers; ++j) {
+      if (carried > largest[j]) std::swap(carried, largest[j]);
     }
-    return sum > -kLogFalseAlarms / 2;
+    sum += carried;
+  }
+  return sum;
+}
+
+/// Along a free motion some wrong pair always agrees somewhere. So the best witness of a motion only proposes a place.
+/// The other witnesses must confirm it, or the segments, by overlapping better there than to either side.
+bool Assessor::stands_without(std::size_t witnesses, Mode& mode) const {
+  const FreeMotions without = survey_of(mode, witnesses, chosen_.size() - witnesses).free_motions();
+  if (without.count == 0) return true;
+  const auto lead_over = [&](Real sign) {
+    const Vector6 step = sign * kLargestDeviation * range_of(scene_.pairs[0], mode.pose) * without.steps.col(0);
+    return overlap_lead(scene_, mode.evidence, chosen_, values_.data(), mode.pose, retract(mode.pose, step));
   };
-  if (witnesses == chosen_.size() || confirmed(pose_freedoms(scene_.planar).total())) return;
-  const FreeMotions without = survey_of(witnesses, chosen_.size() - witnesses).free_motions();
-  // A pair holds about two motions.
-  if (without.count > 0 && !confirmed((without.count + 1) / 2)) mode.free = without;
+  const Real by_overlap = without.count == 1 ? std::max(std::min(lead_over(-1), lead_over(1)), Real(0)) : 0;
+  const int proposers = (without.count + 1) / 2;  // A pair holds about two motions.
+  if (gains_beyond(witnesses, proposers) + by_overlap <= kConfirmation) mode.free = without;
+  return false;
 }
 
 Span<const float> Assessor::gains(const Mode& mode, Real scale, const Evidence& like) {
-  choose(mode.pose, scale * kGate);
-  choose_units(mode.pose, scale);
+  // A pair just beyond the gate of one pose, and just inside that of the other, must not seem to decide between them.
+  // But under heavy tails what lies there is mostly wrong.
+  const Real reach = mode.heavy_tails ? scale : kReachOut * scale;
+  choose(mode.pose, reach * kGate);
+  choose_units(mode.pose, reach);
   for (Index index = 0; index < values_.size(); ++index) {
     if (index >= scene_.pairs.size() || !contains(set_, index)) values_[index] = 0;
   }

@@ -42,6 +42,11 @@ class Assessor {
   /// Makes the chosen the units within the gate.
   void choose_units(const Pose& pose, Real scale);
   void observe(const Survey& survey, Mode& mode);
+  Survey survey_of(const Mode& mode, std::size_t first, std::size_t size) const;
+  /// Of the first chosen, which are the `witnesses`: the sum of their gains but the largest few.
+  Real gains_beyond(std::size_t witnesses, int proposers) const;
+  /// Whether the other chosen hold the pose alone. If not, what the witnesses do not confirm becomes free.
+  bool stands_without(std::size_t witnesses, Mode& mode) const;
 
   const Scene& scene_;
   List<Index> chosen_;

@@ -165,10 +165,12 @@ Real otherwise_aligned(const Scene& scene, const Pose& pose, Real scale, Span<co
 }  // namespace
 
 Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Index>& near, Span<const Mask> set,
-                      const float* misfits, bool with_overlap, Fraction* own) {
+                      const float* misfits, const Chance* like, Fraction* own) {
   const std::size_t window =
       std::min(scene.blocks(), std::max(kLeastWindow, kBlocksPerPair * scene.pairs.size() / (near.size() + 1)));
   const Pose inverse = pose.inverse();
+  // Where few pairs are left to be wrong, the overlap of many has nothing to add.
+  const bool with_overlap = near.size() <= std::max(kEnoughClaims, 4 * (scene.units.size() - near.size()));
   Rate directions;
   Rate leaning;
   Rate positions;
@@ -215,18 +217,22 @@ Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Ind
     if (unit >= scene.pairs.size() || try_host(unit)) near[kept++] = unit;
     pooled += own[unit].value();
   }
-  const Real shuffled = std::max(directions.value(), leaning.value() * Real(kEquivalentGate / square(kLeaningGate)));
-  pooled = scene.matcher != nullptr ? pooled / static_cast<Real>(std::max<std::size_t>(kept, 1)) : shuffled;
-  for (; tried < near.size(); ++tried) own[near[kept++]] = Fraction(pooled);
-  near.resize(kept);
+  Chance chance;
+  chance.direction = std::max(directions.value(), leaning.value() * Real(kEquivalentGate / square(kLeaningGate)));
+  if (scene.matcher == nullptr)
+    chance.unshuffled = std::max(otherwise_aligned(scene, pose, scale, set) - chance.direction, Real(0));
+  if (positions.hits > 1) chance.position = kBandShare * static_cast<Real>(positions.hits - 1) / deviations;
+  chance.overlap = overlaps / static_cast<Real>(overlaps_tried);
+  chance.pooled =
+      scene.matcher != nullptr ? pooled / static_cast<Real>(std::max<std::size_t>(kept, 1)) : chance.direction;
+  if (like != nullptr) chance = *like;
 
-  const Real unshuffled = scene.matcher != nullptr ? 0 : otherwise_aligned(scene, pose, scale, set) - shuffled;
+  for (; tried < near.size(); ++tried) own[near[kept++] = near[tried]] = Fraction(chance.pooled);
+  near.resize(kept);
   for (const Index unit : near) {
-    own[unit] =
-        Fraction((1 - kPooledShare) * own[unit].value() + kPooledShare * pooled + std::max(unshuffled, Real(0)));
+    own[unit] = Fraction((1 - kPooledShare) * own[unit].value() + kPooledShare * chance.pooled + chance.unshuffled);
   }
-  return {shuffled, positions.hits > 1 ? kBandShare * static_cast<Real>(positions.hits - 1) / deviations : 0,
-          overlaps / static_cast<Real>(overlaps_tried)};
+  return chance;
 }
 
 Work chance_price(const Scene& scene, std::size_t near) {

@@ -12,8 +12,10 @@ namespace graff::detail {
 /// overlap().
 struct Chance {
   Real direction = 0;
-  Real position = 0;  ///< Given that the direction agrees, for each radius of a pair's deviation.
-  Real overlap = 1;   ///< Given that both do.
+  Real unshuffled = 0;  ///< What wrong pairs add to that, which no shuffle shows.
+  Real position = 0;    ///< Given that the direction agrees, for each radius of a pair's deviation.
+  Real overlap = 1;     ///< Given that both do.
+  Real pooled = 0;      ///< The mean of the supporters' own rates.
 };
 
 /// A rate that was measured, in two bytes: the workspace has no more to spare for each pair.
@@ -39,9 +41,9 @@ inline constexpr Real kBandShare = Real(2.507) / (2 * (kBandEdge - kTolerance));
 
 /// `near` lists the units within the gate of the pose, of which `set` holds the pairs, and `misfits` their misfits by
 /// index. Of those that make the same claim, only the best stays in `near`. Writes to `own`, by index, each one's own
-/// Chance::direction; or in a map, its own chance of a match.
+/// Chance::direction; or in a map, its own chance of a match. The scene's rates are taken from `like`, if given.
 Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Index>& near, Span<const Mask> set,
-                      const float* misfits, bool with_overlap, Fraction* own);
+                      const float* misfits, const Chance* like, Fraction* own);
 
 Work chance_price(const Scene& scene, std::size_t near);
 

@@ -82,6 +82,11 @@ Real overlap_weight(const Scene& scene, const Pose& pose, Span<const Index> near
   return sum > 0 ? std::clamp(2 * (1 - by_chance * static_cast<Real>(count) / sum), Real(0), kMostOverlapping) : 0;
 }
 
+Real overlap_ratio(const FlatPair& pair, const Pose& pose, const Evidence& evidence) {
+  if (evidence.overlap_weight == 0) return 1;
+  return 1 + evidence.overlap_weight * (overlap(pair.target, pair.source, pose) / evidence.chance.overlap - 1);
+}
+
 /// g / (1 - g) at its most likely, by expectation and maximisation. Half a unit is taken to be wrong, so that g < 1.
 Real odds_of_right(Span<const Index> near, const float* ratios, Real units, Real& right) {
   constexpr int kPasses = 4;  // Each gains a digit, unless the pose is no better than chance.
@@ -101,16 +106,14 @@ Real odds_of_right(Span<const Index> near, const float* ratios, Real units, Real
 Evidence weigh(const Scene& scene, const Pose& pose, Real scale, List<Index>& near, Span<const Mask> set, float* values,
                Fraction* scratch, const Evidence* like) {
   const std::size_t outside = scene.units.size() - near.size();
-  // Where few pairs are left to be wrong, the overlap of many has nothing to add.
-  const bool with_overlap = like == nullptr && near.size() <= std::max(2 * kTypicalPairs, 4 * outside);
-  const Chance measured = measure_chance(scene, pose, scale, near, set, values, with_overlap, scratch);
-  for_each_member(set, [&](Index index) { values[index] = 0; });
-  Evidence evidence =
-      like != nullptr
-          ? *like
-          : Evidence{0, 0, 0, measured.position, measured.overlap, overlap_weight(scene, pose, near, measured.overlap)};
+  Evidence evidence = like != nullptr ? *like : Evidence{};
+  const Chance& measured = evidence.chance =
+      measure_chance(scene, pose, scale, near, set, values, like != nullptr ? &like->chance : nullptr, scratch);
+  for_each_member(set, [&](Index index) { values[index] = kOutdone; });
+  if (like == nullptr) evidence.overlap_weight = overlap_weight(scene, pose, near, measured.overlap);
 
   const Geometry geometry(scene, pose);
+  const Real candidates = scene.matcher != nullptr ? scene.matcher->candidates(pose) : 1;
   Hardness directions;
   Hardness positions;
   const std::size_t stride = 1 + near.size() / kTypicalPairs;
@@ -126,18 +129,18 @@ Evidence weigh(const Scene& scene, const Pose& pose, Real scale, List<Index>& ne
                              scene.matcher != nullptr ? measured.direction : own, square(kEpsilon)}),
                    Real(1));
       const Real variance = square(scale) * lane(m.position_variance, k);
+      const Real scattered = geometry.position(pair, variance);
       // Across a surface that two lines share, noise alone leaves the mean 1 / sqrt(2).
-      const Real position =
-          std::max(geometry.position(pair, variance),
-                   std::min(evidence.position * std::sqrt(variance / static_cast<Real>(rows.position)), Real(1)));
+      const Real position = std::max(
+          scattered, std::min(measured.position * std::sqrt(variance / static_cast<Real>(rows.position)), Real(1)));
       if (batch.places[k] % stride == 0) {
         directions.add(direction, rows.direction);
         positions.add(position, rows.position);
       }
-      const Real chance = std::max({direction * position, scene.matcher != nullptr ? own : 0, kLeastChance});
-      const Real shared = evidence.overlap_weight > 0 ? overlap(pair.target, pair.source, pose) / evidence.overlap : 1;
-      values[unit] = static_cast<float>(kernel(lane(m.misfit, k) / square(scale), rows.total()) / chance *
-                                        (1 + evidence.overlap_weight * (shared - 1)));
+      const Real chance = std::max(
+          {direction * std::max(position, candidates * scattered), scene.matcher != nullptr ? own : 0, kLeastChance});
+      const Real ratio = kernel(lane(m.misfit, k) / square(scale), rows.total()) / chance;
+      values[unit] = static_cast<float>(ratio * overlap_ratio(pair, pose, evidence));
     }
   });
 
@@ -155,6 +158,18 @@ Evidence weigh(const Scene& scene, const Pose& pose, Real scale, List<Index>& ne
   const Real log_poses = turns * directions.mean() + (static_cast<Real>(pose_rows.total()) - turns) * positions.mean();
   evidence.log_false_alarms = scene.log_places + log_poses + kLogSolutions + kLogScales - log_product;
   return evidence;
+}
+
+Real overlap_lead(const Scene& scene, const Evidence& evidence, Span<const Index> near, const float* gains,
+                  const Pose& pose, const Pose& other) {
+  Real lead = 0;
+  for (const Index unit : near) {
+    if (!(gains[unit] > 0)) continue;
+    const auto ratio_at = [&](const Pose& at) { return overlap_ratio(scene.flats[unit], at, evidence); };
+    const Real right = 1 - std::exp(-Real(gains[unit]));
+    lead -= std::log(1 - right + right * ratio_at(other) / ratio_at(pose));
+  }
+  return lead;
 }
 
 Real lead_of_noise(Real rows) { return kRareDeviations * std::sqrt(kGainVariance * rows); }

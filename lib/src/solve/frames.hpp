@@ -44,7 +44,14 @@ inline constexpr Real kStrayRadii = 3;
 /// points_at(index) gives a feature's points.
 template <class Function>
 Frame frame_of(std::size_t count, Function points_at) {
-  Frame frame{points_at(0)[0], 0};
+  // A feature that most rows repeat, such as zeros for a missing depth, counts once. Boyer and Moore's vote finds it.
+  std::size_t common = 0;
+  for (std::size_t index = 0, lead = 0; index < count; ++index) {
+    if (lead == 0) common = index;
+    lead = points_at(index)[0] == points_at(common)[0] ? lead + 1 : lead - 1;
+  }
+  const Span<const Vector3> repeated = points_at(common);
+  Frame frame{repeated[0], 0};
   Real squared_reach = std::numeric_limits<Real>::infinity();
   for (int pass = 0; pass < 6; ++pass) {
     Vector3 sum = Vector3::Zero();
@@ -52,7 +59,9 @@ Frame frame_of(std::size_t count, Function points_at) {
     Real farthest = 0;
     int kept = 0;
     for (std::size_t index = 0; index < count; ++index) {
-      for (const Vector3& point : points_at(index)) {
+      const Span<const Vector3> points = points_at(index);
+      if (index != common && std::equal(points.begin(), points.end(), repeated.begin(), repeated.end())) continue;
+      for (const Vector3& point : points) {
         const Vector3 offset = point - frame.origin;
         const Real squared = offset.squaredNorm();
         if (squared > squared_reach) continue;

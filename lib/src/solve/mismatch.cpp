@@ -1,5 +1,6 @@
 #include "solve/mismatch.hpp"
 
+#include "cost/linearization.hpp"
 #include "solve/sample.hpp"
 #include "solve/seeding.hpp"
 
@@ -12,16 +13,26 @@ constexpr Real kMismatchShare = Real(0.4);
 /// So many samples of four find a similarity with that share four times in five. Of supporters alone, a few do.
 constexpr std::uint32_t kScaleSamples = 64;
 constexpr std::uint32_t kMirrorSamples = 3;
+constexpr std::uint32_t kMirrorDraws = 3 * kMirrorSamples;  // Mixed kinds often have no closed form.
 
 /// A scale is fitted to at most so many pairs, which tell a share to an eighth.
 constexpr std::size_t kScalePairs = 16;
+
+/// The ratio of the radii leaves no more than this to be found.
+constexpr Real kMostFactor = 4;
+
+/// Noise takes this much off the average chi-square of so many pairs, with one parameter, once in 1,000 times.
+constexpr Real kLeastGain = Real(10.8) / kScalePairs;
+
+/// Each refit of the scale takes in pairs from farther out.
+constexpr int kRefits = 3;
 
 /// Sums for the scale f and the shift t that bring f R source + t nearest to the targets, by least squares.
 struct Similarity {
   Matrix3 shifts = kEpsilon * Matrix3::Identity();
   Vector3 sources = Vector3::Zero();
   Vector3 targets = Vector3::Zero();
-  Vector3 products = Vector3::Zero();  // source . source, source . target and target . target
+  Vector2 products = Vector2::Zero();  // source . source and source . target
 
   void add(const FlatPair& pair, const Matrix3& rotation) {
     const Matrix3 across = across_host(pair, rotation);
@@ -30,39 +41,61 @@ struct Similarity {
     shifts += across;
     sources += source;
     targets += target;
-    products += Vector3(source.squaredNorm(), source.dot(target), target.squaredNorm());
+    products += Vector2(source.squaredNorm(), source.dot(target));
   }
 
-  /// f, or 1 unless it explains more of the residual at f = 1 than it leaves.
-  Real solve(Vector3& shift) const {
+  /// f and t. Where the pairs do not tell f, it is 1.
+  std::pair<Real, Vector3> solve() const {
     const Matrix3 inverse = shifts.inverse();
-    const Vector3 reduced = products - Vector3(sources.dot(inverse * sources), sources.dot(inverse * targets),
-                                               targets.dot(inverse * targets));
-    const Real factor = reduced[1] / reduced[0];
-    const bool telling =
-        factor > 0 && reduced[0] * square(factor - 1) > reduced[2] - factor * reduced[1] + 64 * kEpsilon * products[2];
-    shift = inverse * (targets - (telling ? factor : 1) * sources);
-    return telling ? factor : 1;
+    const Real ratio = (products[1] - sources.dot(inverse * targets)) / (products[0] - sources.dot(inverse * sources));
+    const Real factor = ratio > 1 / kMostFactor && ratio < kMostFactor ? ratio : 1;
+    return {factor, inverse * (targets - factor * sources)};
   }
 };
 
-Real factor_of_support(const Scene& scene, const Mode& mode) {
-  Similarity sums;
+/// A Gauss-Newton step in the pose and the scale together, on some of a mode's supporters. Returns the factor, and
+/// what it takes off the chi-square of the average one.
+std::pair<Real, Real> refit_scale(const Scene& scene, const Mode& mode) {
+  std::array<Index, kScalePairs> some;
   const std::size_t count = std::min<std::size_t>(mode.support_count, kScalePairs);
-  for (std::size_t k = 0; k < count; ++k) {
-    sums.add(scene.pairs[nth_member(mode.support, k * mode.support_count / count)], mode.pose.rotation);
-  }
-  Vector3 shift;
-  return count > 0 ? sums.solve(shift) : 1;
+  for (std::size_t k = 0; k < count; ++k) some[k] = nth_member(mode.support, k * mode.support_count / count);
+  LinearSums sums;
+  Gradient<Wide> mixed{};
+  Real information = 0;
+  Real gradient = 0;
+  for_each_batch({scene.pairs.data(), {some.data(), count}}, [&](const Batch<Wide>& batch) {
+    const Linearization linear(batch, mode.pose);
+    sums.add(linear, batch.live());
+    // A change of scale shifts each source along its own arm.
+    const Triple<Wide> arm = turned(mode.pose.rotation, batch.centre(&FlatPair::source)) * batch.live();
+    for (int row = 0; row < linear.rows(); ++row) {
+      const auto& by = linear.jacobian[row].by;
+      const Wide slope = arm.dot(Triple<Wide>{by[0], by[1], by[2]});
+      mixed.add(linear.jacobian[row], slope);
+      information += total(square(slope));
+      gradient += total(slope * linear.residual[row]);
+    }
+  });
+  const Matrix6 of_pose = sums.information.total();
+  const Cholesky<6> factor(of_pose + Frames::kLeastNoise * of_pose.trace() * Matrix6::Identity());
+  if (!factor.ok()) return {1, 0};
+  const Vector6 absorbed = factor.whiten(mixed.total());
+  gradient -= absorbed.dot(factor.whiten(sums.gradient.total()));
+  const Real step = -gradient / (information - absorbed.squaredNorm());
+  if (!(std::abs(step) < 1 / kMostFactor)) return {1, 0};
+  return {1 + step, -step * gradient / (square(mode.noise.estimate) * static_cast<Real>(count))};
 }
 
-/// Directions do not change with the scale, so a sample gives its rotations as ever, and one more pair the scale.
+Domain unrestricted(const Scene& scene) { return {{}, scene.planar ? scene.domain.level : std::nullopt, {}}; }
+
+/// Directions do not change with the scale, so a sample gives its rotations as ever, and one more pair the scale. 0 if
+/// none is found.
 Real factor_by_sampling(const Scene& scene, Meter& meter) {
-  const Domain anywhere{{}, scene.planar ? scene.domain.level : std::nullopt, {}};
+  const Domain anywhere = unrestricted(scene);
   const std::size_t judges = std::min(scene.units.size(), kScalePairs);
-  Real best = 1;
-  auto most = static_cast<std::size_t>(kMismatchShare * static_cast<Real>(judges) / 2);
-  for (std::uint32_t serial = 0; serial < kScaleSamples && meter.spend(work::kSolve); ++serial) {
+  Real best = 0;
+  auto most = static_cast<std::size_t>(kLooseRecall * kMismatchShare * static_cast<Real>(judges));
+  for (std::uint32_t serial = 0; serial < kScaleSamples && most < judges && meter.spend(work::kSolve); ++serial) {
     Random random(serial);
     Sample sample(anywhere, scene.planar, kScaleStep);
     std::array<const FlatPair*, Sample::kMostPairs + 1> drawn{};
@@ -75,12 +108,11 @@ Real factor_by_sampling(const Scene& scene, Meter& meter) {
       if (!meter.spend(work::kSolve + work::kGradient * judges)) break;
       Similarity sums;
       for (int k = 0; k <= sample.size(); ++k) sums.add(*drawn[k], rotation);
-      Pose pose{rotation};
-      const Real factor = sums.solve(pose.translation);
+      const auto [factor, shift] = sums.solve();
       std::size_t agreeing = 0;
       for (std::size_t k = 0; k < judges; ++k) {
         const FlatPair& pair = scene.flats[scene.units[k * scene.units.size() / judges]];
-        const Vector3 offset = pose * Vector3(factor * pair.source.centre) - pair.target.centre;
+        const Vector3 offset = factor * (rotation * pair.source.centre) + shift - pair.target.centre;
         agreeing += offset.dot(across_host(pair, rotation) * offset) < square(scene.sample_error(kScaleStep)) ? 1 : 0;
       }
       if (agreeing > most) std::tie(most, best) = std::pair(agreeing, factor);
@@ -89,14 +121,16 @@ Real factor_by_sampling(const Scene& scene, Meter& meter) {
   return best;
 }
 
-/// What a rigid motion fits of a mirror image is symmetric, so a sample of it also gives the mirrored pose.
-bool mirror_may_fit(const Scene& scene, const Mode& best, Arena arena) {
+/// What a rigid motion fits of a mirror image is symmetric, so a sample of it also gives the mirrored pose. Returns
+/// that, from the mirrored source, if it may fit better.
+std::optional<Pose> sample_mirror(const Scene& scene, const Mode& best, Arena arena) {
   const Masks set = arena.take<Mask>(scene.blocks());
   const Span<FlatPair> drawn = arena.take<FlatPair>(Sample::kMostPairs);
-  const Domain anywhere{{}, scene.planar ? scene.domain.level : std::nullopt, {}};
+  const Domain anywhere = unrestricted(scene);
   Meter unmetered({});
-  std::uint32_t most = 0;
-  for (std::uint32_t serial = 0; serial < kMirrorSamples; ++serial) {
+  std::uint32_t most = best.support_count / 2;
+  std::optional<Pose> found;
+  for (std::uint32_t serial = 0, solved = 0; solved < kMirrorSamples && serial < kMirrorDraws; ++serial) {
     Random random(serial);
     Sample sample(anywhere, scene.planar, best.noise.scale);
     for (std::size_t place = random.below(best.support_count); !sample.complete();
@@ -106,14 +140,15 @@ bool mirror_may_fit(const Scene& scene, const Mode& best, Arena arena) {
     }
     std::array<Pose, kMostRotations> memory;
     List<Pose> poses(memory);
-    sample.solve(poses, nullptr, unmetered);
-    for (Pose& pose : poses) {
-      pose.rotation.col(1) *= -1;
-      most = std::max(most, filter_loosely(scene, pose, best.noise.scale, set, best.support_count / 2));
+    solved += sample.solve(poses, nullptr, unmetered) == 1 ? 1 : 0;
+    for (const Pose& pose : poses) {
+      Pose reflection = pose;
+      reflection.rotation.col(1) *= -1;
+      const std::uint32_t count = filter_loosely(scene, reflection, best.noise.scale, set, most);
+      if (count > most) std::tie(most, found) = std::pair(count, pose);
     }
   }
-  if (most > best.support_count) return true;
-  if (static_cast<Real>(most) < kLooseRecall * static_cast<Real>(best.support_count)) return false;
+  if (!found || most > best.support_count) return found;
   // It fits about the same pairs. If they are flat to within their noise, it fits them just as the pose does.
   const Flat plane = plane_of_support(scene, best);
   bool flat = true;
@@ -122,76 +157,129 @@ bool mirror_may_fit(const Scene& scene, const Mode& best, Arena arena) {
     flat &=
         source.dim < 2 && squared_distance(plane, source.centre) <= square(best.noise.scale * scene.position_deviation);
   });
-  return !flat;
+  return flat ? std::nullopt : found;
 }
+
+/// The problem again, with its source changed.
+class Alternative {
+ public:
+  Alternative(const Input& input, const Options& options, const Capacity& capacity, const Suspicions& suspicions,
+              const Arena& arena, Meter& meter)
+      : input_(input), options_(options), capacity_(capacity), suspicions_(suspicions), arena_(arena), meter_(meter) {}
+
+  bool mirror_fits() { return solve(true, 1) && leads_by(lead_of_noise(2 * suspicions_.rows), 0); }
+
+  /// Improves `factor`. Every sensor's scale is a little off: it matters once it makes each pair e times as likely.
+  bool scale_fits(Real& factor) {
+    bool fits = false;
+    for (int pass = 0; pass < kRefits && factor > 0 && solve(false, factor); ++pass) {
+      // Under heavy tails the noise is that of whichever core the fit settled on, so the evidence must bear it out.
+      fits |= leads_by(suspicions_.rigid.votes, suspicions_.heavy_tails ? suspicions_.rigid.votes / 2 : 0);
+      factor *= correction_;
+      if (std::abs(correction_ - 1) < deviation_) break;
+    }
+    return fits && std::abs(factor - 1) > deviation_;
+  }
+
+  Real sampled_factor() {
+    Arena arena = arena_;
+    Scene scene;
+    return prepared(false, suspicions_.radius_ratio, arena, scene)
+               ? suspicions_.radius_ratio * factor_by_sampling(scene, meter_)
+               : 0;
+  }
+
+ private:
+  bool prepared(bool mirrored, Real factor, Arena& arena, Scene& scene) {
+    Options options = options_;
+    if (options.prior) options.prior->max_distance = std::numeric_limits<Real>::infinity();
+    if (mirrored) options.gravity.reset();
+    // Between two units, the stated noise may be in either.
+    options.noise = factor < kHintFactor && factor > 1 / kHintFactor ? options_.noise : 0;
+    return prepare({input_.pairs, input_.matches, input_.camera, mirrored, factor}, options, capacity_, arena, meter_,
+                   scene);
+  }
+
+  /// Whether a pose is beyond chance.
+  bool solve(bool mirrored, Real factor) {
+    Arena arena = arena_;
+    Scene scene;
+    if (!prepared(mirrored, factor, arena, scene)) return false;
+    const Span<Index> indices = arena.take<Index>(input_.size());
+    Modes modes(scene, {}, indices, arena);
+    const Real rigid_share = suspicions_.rigid.votes / static_cast<Real>(scene.units.size());
+    if (mirrored && suspicions_.mirrored_pose) {
+      modes.challenge(*suspicions_.mirrored_pose, meter_);
+    } else {
+      seed_modes(scene, modes, {true, std::max(kMismatchShare, rigid_share)}, arena, meter_);
+    }
+    evidence_ = modes.best().evidence;
+    deviation_ = modes.best().noise.observed * scene.position_deviation;
+    correction_ = refit_scale(scene, modes.best()).first;
+    return evidence_.significant();
+  }
+
+  /// The two problems' chance rates have their own errors, so the lead is reckoned from the votes and the noise.
+  bool leads_by(Real margin, Real least_lead) const {
+    const Evidence& rigid = suspicions_.rigid;
+    const Real lead = rigid.log_false_alarms - evidence_.log_false_alarms;
+    const Real by_votes = evidence_.log_false_alarms * (rigid.votes / evidence_.votes - 1);
+    const Real by_noise = rigid.votes > 0 ? suspicions_.rows * std::log(suspicions_.deviation / deviation_) : 0;
+    return lead > least_lead && by_votes + by_noise > margin - kLogFalseAlarms;
+  }
+
+  const Input& input_;
+  const Options& options_;
+  const Capacity& capacity_;
+  const Suspicions& suspicions_;
+  const Arena& arena_;
+  Meter& meter_;
+  Evidence evidence_;
+  Real deviation_ = 0;
+  Real correction_ = 1;
+};
 
 }  // namespace
 
 Work suspicion_price(const Scene& scene) {
-  return (2 + 3 * kMirrorSamples) * work::kSolve + work::kPoint * kMirrorSamples * scene.pairs.size();
+  return (2 + kMirrorDraws) * work::kSolve + work::kPoint * kMirrorSamples * scene.pairs.size();
 }
 
 Suspicions suspect(const Scene& scene, const Mode& best, Status status, bool anywhere, Arena arena) {
-  Suspicions suspicions{false, 1, best.evidence.significant() ? best.evidence : Evidence{}};
-  suspicions.rows = suspicions.rigid.votes * static_cast<Real>(constraints_of(scene.pairs[0], scene.planar).total());
+  Suspicions suspicions;
   const bool sized = scene.distance == 0;  // An image has no size.
-  if (sized && best.evidence.significant()) suspicions.source_factor = factor_of_support(scene, best);
-  if (scene.domain.near) return suspicions;  // Whoever knows the pose knows the hand and the unit.
-  if (status == Status::kOk) {
-    suspicions.mirror = mirror_may_fit(scene, best, arena);
-  } else if (anywhere &&
-             static_cast<Real>(best.unit_count) < (1 - kMismatchShare / 2) * static_cast<Real>(scene.units.size())) {
-    suspicions.mirror = true;
-    suspicions.sample_scale = sized && suspicions.source_factor == 1;
-    if (suspicions.sample_scale) suspicions.source_factor = scene.target_radius;
+  if (best.evidence.significant()) {
+    suspicions.rigid = best.evidence;
+    suspicions.heavy_tails = best.heavy_tails;
+    suspicions.deviation = best.noise.observed * scene.position_deviation;
+    suspicions.rows = best.evidence.votes * static_cast<Real>(constraints_of(scene.pairs[0], scene.planar).total());
+    const auto [factor, gain] = sized ? refit_scale(scene, best) : std::pair<Real, Real>(1, 0);
+    suspicions.factor = gain > kLeastGain ? factor : 0;
   }
+  if (scene.domain.near) return suspicions;  // Whoever knows the pose knows the hand and the unit.
+  const bool room = anywhere && best.unit_count + Sample::kMostPairs / 2 <= scene.units.size();
+  if (status == Status::kOk) suspicions.mirrored_pose = sample_mirror(scene, best, arena);
+  suspicions.mirror = status == Status::kOk ? suspicions.mirrored_pose.has_value() : room;
+  // The few pairs that a rigid motion fits of a scaled scene need not show the scale.
+  const bool weak = best.evidence.log_false_alarms > kOverwhelming &&
+                    best.evidence.votes < kMismatchShare * static_cast<Real>(scene.units.size());
+  if (sized && room && (status != Status::kOk || suspicions.factor > 0 || weak))
+    suspicions.radius_ratio = scene.target_radius;
   return suspicions;
 }
 
 void find_mismatch(const Suspicions& suspicions, const Input& input, const Options& options, const Capacity& capacity,
                    const Arena& arena, Meter& meter, Result& result) {
-  Options other = options;
-  other.prior.reset();
-  other.gravity.reset();
-  // Solves with the source changed, and returns what a further change of scale would be.
-  Evidence evidence;
-  const auto solve = [&](bool mirrored, Real factor, bool sample_scale) {
-    Arena scratch = arena;
-    Scene scene;
-    evidence = {};
-    if (!prepare({input.pairs, input.matches, input.camera, mirrored, factor}, other, capacity, scratch, meter, scene))
-      return Real(1);
-    if (sample_scale) return factor_by_sampling(scene, meter);
-    const Span<Index> indices = scratch.take<Index>(input.size());
-    Modes modes(scene, {}, indices, scratch);
-    const Real share = std::max(kMismatchShare, suspicions.rigid.votes / static_cast<Real>(scene.units.size()));
-    seed_modes(scene, modes, {true, share}, scratch, meter);
-    evidence = modes.best().evidence;
-    return mirrored ? 1 : factor_of_support(scene, modes.best());
-  };
-  const auto leads_by = [&](Real margin) {
-    return evidence.log_false_alarms + margin - kLogFalseAlarms <
-           suspicions.rigid.log_false_alarms - lead_of_noise(2 * suspicions.rows);
-  };
-
-  if (suspicions.mirror) solve(true, 1, false);
-  if (suspicions.mirror && leads_by(0)) result.mismatch = Mismatch::kMirror;
-
-  Real factor = suspicions.source_factor;
-  if (result.mismatch == Mismatch::kNone && factor != 1) {
-    // Between two units, the noise may be in either.
-    if (factor > kHintFactor || factor < 1 / kHintFactor) other.noise = 0;
-    const Real correction = suspicions.sample_scale ? solve(false, factor, true) : 1;
-    if (correction != 1 || !suspicions.sample_scale || other.noise != options.noise) {
-      factor *= correction;
-      const Real again = solve(false, factor, false);
-      if (again != 1) factor *= again, solve(false, factor, false);
-      // Every sensor's scale is a little off. It matters once it makes each pair e times as likely.
-      if (leads_by(suspicions.rigid.votes)) result.mismatch = Mismatch::kScale;
-      if (result.mismatch == Mismatch::kScale) result.target_per_source = factor;
-    }
+  Alternative alternative(input, options, capacity, suspicions, arena, meter);
+  Real factor = suspicions.factor;
+  if (alternative.scale_fits(factor) ||
+      (suspicions.radius_ratio > 0 && alternative.scale_fits(factor = alternative.sampled_factor()))) {
+    result.mismatch = Mismatch::kScale;
+    result.target_per_source = factor;
+  } else if (suspicions.mirror && alternative.mirror_fits()) {
+    result.mismatch = Mismatch::kMirror;
   }
-  const bool unsettled = meter.stopped() && (suspicions.mirror || suspicions.source_factor != 1);
+  const bool unsettled = meter.stopped() && (suspicions.mirror || suspicions.factor > 0);
   if (result.status == Status::kOk && unsettled) result.status = Status::kAmbiguous;
   if (result.mismatch != Mismatch::kNone) result.status = Status::kNoConsensus;
 }

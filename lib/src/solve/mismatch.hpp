@@ -10,10 +10,13 @@ namespace graff::detail {
 /// What is worth solving for, and the rigid pose that it has to beat.
 struct Suspicions {
   bool mirror = false;
-  Real source_factor = 1;
+  std::optional<Pose> mirrored_pose;  ///< A rough one, in the normalised frames. Without it, one is searched for.
+  Real factor = 0;                    ///< Of the source, as the rigid pose's supporters suggest it; or 0.
+  Real radius_ratio = 0;              ///< From which a factor is sought among all units; or 0.
   Evidence rigid;
-  bool sample_scale = false;  ///< `source_factor` is only the ratio of the radii.
-  Real rows = 0;              ///< Of its votes.
+  bool heavy_tails = false;
+  Real deviation = 0;  ///< Of a typical position, as its residuals show.
+  Real rows = 0;       ///< Of its votes.
 };
 
 /// A few samples' worth of looking: among the supporters of a pose that is `ok`, and otherwise, if `anywhere`, among

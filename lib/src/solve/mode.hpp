@@ -11,6 +11,9 @@ inline constexpr Real kLinearTurnRad = Real(0.5);
 /// Two estimates of one pose are within this squared Mahalanobis distance: the 99.9% point of a chi-square of six rows.
 inline constexpr Real kSamePose = Real(22.5);
 
+/// Beyond so many, no one pair is likely to hold half of any motion.
+inline constexpr std::uint32_t kFewPairs = 16;
+
 /// A pose with all that is known about it. As a Consensus it has the pairs that agree at the stated noise, which the
 /// proof is about; all else is at the noise that they show.
 struct Mode : Consensus {
@@ -19,6 +22,7 @@ struct Mode : Consensus {
   Masks support;  ///< The fitted pairs within the tolerance.
   Masks basin;    ///< Those that loosely agree, if it is a firm pose; or else the support.
   std::uint32_t support_count = 0;
+  std::uint32_t near_count = 0;  ///< Of the fitted pairs within the gate.
   std::uint32_t unit_count = 0;  ///< Of the units that support it.
   FreeMotions free;
   bool held = false;               ///< Its supporters hold every motion, though perhaps by chance.
@@ -28,6 +32,7 @@ struct Mode : Consensus {
   Vector6 neighbour = Vector6::Zero();
   Real neighbour_alarms = 0;
   int times_found = 1;
+  bool firm = false;  ///< No motion rests on so few pairs that a wider search may well move it.
   LmStop stop = LmStop::kInterrupted;
 
   bool determined() const { return held && free.count == 0; }

@@ -13,13 +13,10 @@ constexpr Real kSmallMove = 3 * kTolerance;
 constexpr Real kMostRescaled = 3;
 
 /// Gaussian errors lose less than this share of their evidence between its best scale and their own.
-constexpr Real kAboutAsGood = Real(0.3);
+constexpr Real kAboutAsGood = Real(0.5);
 
 /// A chi-square of fewer rows is a sixteenth of its mean more than once in 1,000 times.
 constexpr Real kFewRows = 6;
-
-/// With evidence this strong, no scale changes the verdict.
-constexpr Real kOverwhelming = 20 * kLogFalseAlarms;
 
 /// Each polish ends at up to three scales, so this is a few of them.
 constexpr int kEnoughFinds = 8;
@@ -73,7 +70,7 @@ Real Modes::scale(Real guess) const {
   const Noise& noise = best().noise;
   if (!best().evidence.significant()) return guess;
   // Heavy tails leave it in doubt by a step either way; and the best of several fits to few rows is lucky.
-  if (best().heavy_tails) return std::clamp(Real(1), noise.scale / kScaleStep, noise.scale * kScaleStep);
+  if (best().heavy_tails) return std::clamp(Real(1), noise.estimate / kScaleStep, noise.estimate * kScaleStep);
   return noise.surplus < kFewRows ? std::max(noise.scale, kHintFactor) : noise.scale;
 }
 
@@ -86,6 +83,17 @@ void Modes::challenge(const Pose& pose, Real scale, Meter& meter) {
                                                  : scene_.log_places + kLogSolutions + kLogScales;
   const bool may_matter = spare().evidence.log_false_alarms <= bar;
   if (may_matter && !widen(meter)) return;
+
+  // A pose that few pairs hold may be off by enough to leave right ones outside the gate.
+  while (may_matter && (spare().support_count < kFewPairs || !spare().firm) &&
+         polisher_.has_near_miss(spare(), meter)) {
+    const Pose found = spare().pose;
+    const Real own_scale = spare().noise.scale;
+    const std::uint32_t support = spare().support_count;
+    admit(scale);
+    if (!polisher_.reach_out(found, own_scale, spare(), meter) || spare().support_count <= support || !widen(meter))
+      return;
+  }
 
   // Real errors have a sharp core and wide tails. So a new pose is tried at smaller scales, while its evidence rises.
   for (Real before = bar;;) {

@@ -47,7 +47,9 @@ Noise estimate_noise(const Scene& scene, Span<const Index> pairs, const float* m
     const Real variance = 1 + doubt * (ratio * (1 + 2 / surplus) - 1);
     const Real estimate = std::min(std::sqrt(variance), kMostScale);
     noise = {estimate, estimate, std::sqrt(squares / surplus), surplus, 1 + 4 * slope / rows, deviance < kRefutation};
-    if (std::abs(noise.scale / std::exchange(scale, noise.scale) - 1) < kSettled) break;
+    // Trimmed at too small a hint, the residuals would seem to bear it out.
+    const Real next = std::max(estimate, std::sqrt(ratio));
+    if (std::abs(next / std::exchange(scale, next) - 1) < kSettled) break;
   }
   return noise;
 }

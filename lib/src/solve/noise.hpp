@@ -18,6 +18,9 @@ inline constexpr Real kScaleStep = 2;
 /// Pairs are fitted and weighed out to this many deviations. There a pair has under a tenth of its weight.
 inline constexpr Real kGate = 6;
 
+/// A pair that holds two thirds of a motion lies this many times as far from the fit of the others as from its own.
+inline constexpr Real kReachOut = 3;
+
 struct Noise {
   Real scale = 1;         ///< At which pairs are chosen, fitted and weighed: `estimate`, unless it is held below that.
   Real estimate = 1;      ///< The best guess, from the residuals and the hint together.

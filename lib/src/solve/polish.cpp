@@ -18,8 +18,12 @@ constexpr Real kProgress = Real(0.125);
 /// A few steps, which stop once they gain less than a twentieth.
 constexpr LmOptions kRoughly{4, Real(0.05)};
 
-/// The cost is about the number of rows, so this stops within a tenth of a standard deviation.
-LmOptions converging(std::size_t pairs) { return {20, Real(0.005) / static_cast<Real>(pairs)}; }
+/// The cost is about the number of rows, so this stops within a tenth of a standard deviation. But a minimal sample's
+/// falls to 0, and would never stop.
+LmOptions converging(std::size_t pairs) {
+  constexpr std::size_t kMostSteps = 20;
+  return {static_cast<int>(std::min(kMostSteps, pairs)), Real(0.005) / static_cast<Real>(pairs)};
+}
 
 /// Rounding lets a planar pose creep out of its plane.
 Pose flattened(const Pose& pose) {
@@ -43,6 +47,20 @@ bool Polisher::rescale(const Pose& start, Real most_scale, Mode& mode, Meter& me
   mode.pose = start;
   mode.noise = {most_scale, most_scale};
   return conclude(mode, 0, most_scale, meter);
+}
+
+bool Polisher::has_near_miss(const Mode& mode, Meter& meter) {
+  if (!meter.spend(work::kMisfit * scene_.pairs.size())) return false;
+  assessor_.choose(mode.pose, kReachOut * kGate * mode.noise.scale);
+  return assessor_.chosen().size() > mode.near_count;
+}
+
+bool Polisher::reach_out(const Pose& start, Real scale, Mode& mode, Meter& meter) {
+  // The choice is still that of has_near_miss().
+  const Real variance = square(kReachOut * scale);
+  mode.pose = minimize_misfits(assessor_.selection(), start, kRoughly, meter, Loss::kMixture, variance).pose;
+  mode.noise = {kScaleStep * scale, kScaleStep * scale};
+  return conclude(mode, 0, std::min(kScaleStep * scale, kMostScale), meter);
 }
 
 bool Polisher::conclude(Mode& mode, std::uint32_t least, Real most_scale, Meter& meter) {
@@ -137,6 +155,7 @@ void Polisher::approach(Mode& mode, Meter& meter) {
     const Real width = std::max(rough_scale(mode.pose), scale);
     mode.pose =
         minimize_misfits(assessor_.selection(), mode.pose, kRoughly, meter, Loss::kMixture, square(width) / 2).pose;
+    if ((1 + kProgress) * static_cast<Real>(chosen.size()) >= static_cast<Real>(scene_.pairs.size())) return;
   }
 }
 

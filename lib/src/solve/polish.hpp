@@ -16,6 +16,11 @@ class Polisher {
   /// The same for a pose that is no longer rough, at no more than this scale.
   bool rescale(const Pose& start, Real most_scale, Mode& mode, Meter& meter);
 
+  /// Whether a fitted pair lies beyond the gate of a mode, but within a few.
+  bool has_near_miss(const Mode& mode, Meter& meter);
+  /// Polishes a pose again, from the fit of those pairs as well.
+  bool reach_out(const Pose& start, Real scale, Mode& mode, Meter& meter);
+
   /// Takes one more pair into a mode: fitted in full if that costs little, and else only until it agrees. False if the
   /// meter has no room.
   bool fit_with(const Mode& start, Index outsider, Mode& mode, Meter& meter);

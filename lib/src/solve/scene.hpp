@@ -17,6 +17,9 @@ class Matcher {
   /// How often a pair's source would find a match as good as noise of this scale allows, were it misplaced nearby.
   virtual Real crowding(Index index, const Pose& pose, Real scale) = 0;
 
+  /// How many targets each source has to choose from at this pose.
+  virtual Real candidates(const Pose& pose) = 0;
+
  protected:
   ~Matcher() = default;
 };

@@ -30,8 +30,13 @@ constexpr Real kAgreement = Real(0.1);
 /// A direction this far from the vertical, as a sine, gives the heading to three times the error of gravity.
 constexpr Real kLeastLever = Real(0.3);
 
+/// In a building a third of the wrong pairs agree in direction, and elsewhere a few in 100.
+constexpr Real kTyingShare = Real(0.1);
+
 /// Drawing gives up on a sample that keeps meeting its own pairs.
 constexpr int kMostDraws = 32;
+
+std::uint32_t recalled(Real count) { return static_cast<std::uint32_t>(kLooseRecall * count + Real(0.5)); }
 
 /// How much has been tried.
 struct Coverage {
@@ -72,6 +77,7 @@ struct Plan {
   std::uint32_t floor;        ///< Poses with fewer loose inliers are ignored.
   Real scale;                 ///< Of the noise.
   bool overlapping = false;   ///< Poses are dropped unless their sample's segments overlap.
+  Real leniency = 1;          ///< By which the scale is raised for counting a pose's pairs.
 };
 
 /// One thread's drawing, solving and scoring.
@@ -165,8 +171,11 @@ class Drawer {
   /// The pairs that loosely agree, or 0 if the pose is of no interest.
   std::uint32_t score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Meter& meter) {
     const Work price = work::kSplit + (work::kDirectionBlock + work::kPositionBlock / 2) * scene.table.blocks();
-    if (!scene.may_allow(pose, scene.sample_error(plan.scale)) || !meter.spend(price)) return 0;
-    const std::uint32_t count = filter_loosely(scene, pose, plan.scale, set_, plan.floor);
+    // Where most pairs support a pose, one that is near it needs no counting.
+    if (!scene.may_allow(pose, scene.sample_error(plan.scale)) || modes.knows(pose, plan.scale, scene.fitted) ||
+        !meter.spend(price))
+      return 0;
+    const std::uint32_t count = filter_loosely(scene, pose, plan.leniency * plan.scale, set_, plan.floor);
     return count >= plan.floor && !modes.knows(pose, plan.scale, set_) ? count : 0;
   }
 
@@ -206,7 +215,7 @@ class Seeder {
     for (auto left = static_cast<std::size_t>(kSureHits) * leaders.size();
          left > 0 && !inliers.empty() && !meter_.stopped();) {
       const auto count = static_cast<std::uint32_t>(std::min<std::size_t>(left, kLargestRound));
-      run_round({inliers, leaders, modes_.best().support_count, scale_}, count);
+      run_round({inliers, leaders, floor(), scale_}, count);
       left -= count;
     }
   }
@@ -240,7 +249,7 @@ class Seeder {
       const Mode& best = modes_.best();
       const bool found = best.evidence.significant();
       // Samples that were held to a much smaller noise missed rivals.
-      if (modes_.scale(guess) > kScaleStep * scale_) coverage = {};
+      if (modes_.scale(guess) > std::sqrt(kScaleStep) * scale_) coverage = {};
       set_scale(modes_.scale(guess));
       const Real sought = std::max(static_cast<Real>(std::max(least, least_)),
                                    found ? best.firm_share() * static_cast<Real>(best.unit_count) : 0);
@@ -251,7 +260,7 @@ class Seeder {
           std::min(static_cast<Real>(drawn) * (needed / (hits + kEpsilon) - 1), static_cast<Real>(kLargestRound));
       if (eager && found && best.unit_count >= clear_count && remaining > kWorthSkipping) {
         clear_count = best.unit_count + 1;
-        if (best.determined() && withstands_its_inliers()) break;
+        if (best.firm && withstands_its_inliers()) break;
         continue;
       }
       const std::uint32_t count =
@@ -259,7 +268,9 @@ class Seeder {
       // Only a long search gains from haste.
       const bool overlapping =
           count == kLargestRound && round % kSeldom != 0 && (!found || best.evidence.overlap_weight > 0);
-      coverage += run_round({pool_, {}, floor(), scale_, overlapping}, count);
+      // Beside a clean pose the floor is high. A rival must reach it even from a poor sample, as long as chance cannot.
+      const bool lenient = found && !best.heavy_tails && best.evidence.chance.direction < kTyingShare;
+      coverage += run_round({pool_, {}, floor(), scale_, overlapping, lenient ? kReachOut : 1}, count);
       drawn += count;
     }
     return true;
@@ -302,7 +313,6 @@ class Seeder {
 
   std::uint32_t floor() const {
     const Mode& best = modes_.best();
-    const auto recalled = [](Real count) { return static_cast<std::uint32_t>(kLooseRecall * count + Real(0.5)); };
     const std::uint32_t least = std::min(recalled(static_cast<Real>(least_)), best.support_count + 1);
     return std::max(best.evidence.significant() ? recalled(best.firm_support()) : 0, least);
   }
@@ -322,12 +332,16 @@ class Seeder {
       merged.coverage += chunk.coverage;
       for (const Candidate& entry : chunk.shortlist.entries) merged.shortlist.offer(entry, scene_.sample_error(scale_));
     }
+    // The poses of a symmetric scene come from one sample, and are equally rough.
+    const std::uint32_t as_rough = recalled(static_cast<Real>(merged.shortlist.entries[0].count));
     for (const Candidate& candidate : merged.shortlist.entries) {
-      if (candidate.count == 0 || candidate.count < floor()) continue;
+      if (candidate.count == 0 || candidate.count < std::min(floor(), as_rough)) continue;
       // A sample whose pose was never looked into has not been tried.
       if (!meter_.spend(work::kSplit + work::kPoint * scene_.pairs.size())) return {};
       filter_loosely(scene_, candidate.pose, scale_, drawers_[0].set());
-      if (!modes_.knows(candidate.pose, scale_, drawers_[0].set())) modes_.challenge(candidate.pose, scale_, meter_);
+      if (!modes_.knows(candidate.pose, scale_, drawers_[0].set()))
+        modes_.challenge(candidate.pose, modes_.best().heavy_tails ? scale_ : std::max(scale_, modes_.scale(scale_)),
+                         meter_);
     }
     return meter_.stopped() ? Coverage{} : merged.coverage;
   }

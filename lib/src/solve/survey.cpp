@@ -7,19 +7,15 @@
 namespace graff::detail {
 namespace {
 
-/// A motion with a larger standard deviation than this is free: in radians, or in radii or viewing distances. Three of
-/// them are as far as a linearization holds.
-constexpr Real kLargestDeviation = Real(0.1);
-
 /// A sum of n chi-squares stays below n (kMargin + kSpread / n) all but once in 100,000 times.
 constexpr Real kMargin = 3;
 constexpr Real kSpread = 20;
 
-/// A witness of a motion holds at least this much of the average pair's information along it.
-constexpr Real kWitnessShare = Real(0.01);
-
 /// A free step that turns by less than this is a slide, and the turn is noise in its direction.
 constexpr Real kSlightTurn = Real(0.03);
+
+/// With less of a motion than this, the other pairs alone give it to within three times the deviation.
+constexpr Real kSteeringShare = Real(0.9);
 
 constexpr int kInverseIterations = 6;
 
@@ -97,7 +93,7 @@ std::size_t Survey::witnesses_first(const FlatPair* flats, Span<Index> indices, 
       for (int k = 0; k < linear.rows(); ++k) seen += weight * square(linear.jacobian[k].dot(step));
       for (int k = 0; k < linear.levers(); ++k) feigned += square(linear.lever_jacobian[k].dot(step));
       const Real average = step.dot(information_.lazyProduct(step)) / static_cast<Real>(indices.size());
-      const Wide excess = seen - (kMargin + kSpread) * feigned - kWitnessShare * average;
+      const Wide excess = seen - (kMargin + kSpread) * feigned - average;
       for (int k = 0; k < batch.size; ++k) {
         if (lane(excess, k) > 0) insert(marks, indices[batch.places[k]]);
       }
@@ -105,6 +101,19 @@ std::size_t Survey::witnesses_first(const FlatPair* flats, Span<Index> indices, 
   });
   const auto marked = [&](Index index) { return contains(marks, index); };
   return static_cast<std::size_t>(std::partition(indices.begin(), indices.end(), marked) - indices.begin());
+}
+
+void Survey::mark_steering(const Selection& pairs, Masks marks) const {
+  fill_first(marks, 0);
+  const Cholesky<6> factor(information_);
+  if (!factor.ok()) return;
+  const Matrix6 whitener = factor.whitener();
+  for_each_batch(pairs, [&](const Batch<Wide>& batch) {
+    const Wide leverage = Linearization(batch, pose_).leverage(whitener) / square(scale_);
+    for (int k = 0; k < batch.size; ++k) {
+      if (lane(leverage, k) > kSteeringShare) insert(marks, pairs.indices[batch.places[k]]);
+    }
+  });
 }
 
 FreeMotions Survey::free_motions() const {

@@ -7,6 +7,10 @@
 
 namespace graff::detail {
 
+/// A motion with a larger standard deviation than this is free: in radians, or in radii or viewing distances. Three of
+/// them are as far as a linearization holds.
+inline constexpr Real kLargestDeviation = Real(0.1);
+
 /// What a shift is measured against: the scene's diameter, or a camera's distance from it if that is larger.
 inline Real range_of(const FlatPair& any, const Pose& pose) {
   return std::max(Real(2), any.target.is_sight ? pose.translation.norm() : 0);
@@ -34,9 +38,13 @@ class Survey {
   Vector6 weakest_motion() const;
 
   /// Moves to the front of `indices`, which are the surveyed pairs, those that each see one of the steps far beyond
-  /// their own noise. Returns their number. `marks` is scratch memory, with a bit for each of `flats`.
+  /// their own noise, and more than the average pair. Returns their number. `marks` is scratch memory, with a bit for
+  /// each of `flats`.
   std::size_t witnesses_first(const FlatPair* flats, Span<Index> indices, const FreeMotions& motions,
                               Masks marks) const;
+
+  /// Marks those of the surveyed pairs that may hold nearly all of some motion.
+  void mark_steering(const Selection& pairs, Masks marks) const;
 
   /// Takes what the free motions leave as known, with this covariance.
   void assume(const FreeMotions& known, const Survey& from);

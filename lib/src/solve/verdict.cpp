@@ -15,7 +15,10 @@ constexpr Real kNegligibleShare = Real(0.1);
 /// A copy fits as closely as the original, so only the number of matches can tell them apart. The lead in that must be
 /// this many deviations of a fair coin's, which are exceeded once in 160 times.
 constexpr Real kCopyShare = Real(0.7);
-constexpr Real kCopyDeviations = Real(2.5);
+constexpr Real kCoinDeviations = Real(2.5);
+
+/// Heavy tails toss the same coin for a pair's place in the gate. Beside the other tests, once in 44 times is enough.
+constexpr Real kTailDeviations = 2;
 
 /// In nats: 150 times as likely. The hint, which is right 20 times in 21, makes that up to more than 1,000.
 constexpr Real kLeastLead = 5;
@@ -24,7 +27,8 @@ constexpr Real kLeastLead = 5;
 constexpr Real kSeveral = Real(2.25);
 
 /// Whether the evidence for one pose is so much more than for another that neither noise nor chance made the lead.
-bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> other_gains, const Mode& best) {
+bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> other_gains, const Mode& best,
+                 const Mode& other_mode) {
   Real own = 0;
   Real others = 0;
   Real all = 0;
@@ -35,25 +39,36 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   for (const Index unit : scene.units) {
     const auto gain = Real(gains[unit]);
     const auto other = Real(other_gains[unit]);
-    if (gain == 0 && other == 0) continue;
+    all += std::max(gain, Real(0));
+    // Which of two like claims is outdone, if either is, may differ between the poses by a hair.
+    if (gain < 0 || other < 0 || gain + other == 0) continue;
     const Real lead = gain - other;
     (lead > 0 ? own : others) += std::abs(lead);
-    all += gain;
     exclusive |= other == 0;
     // Between the two poses of a symmetric scene, a pair's lead is the difference of two draws of its gain.
-    const int rows = constraints_of(scene.flats[unit], scene.planar).total() * (gain * other > 0 ? 2 : 1);
-    noisy_rows += std::min(square(lead) / kGainVariance, static_cast<Real>(rows));
+    // One whose lead is under a quarter of that deviation has much the same residual at both.
+    const auto rows = static_cast<Real>(constraints_of(scene.flats[unit], scene.planar).total());
+    noisy_rows += gain * other > 0 ? std::min(square(4 * lead) / kGainVariance, 2 * rows)
+                                   : std::min(square(lead) / kGainVariance, rows);
     const Real match = std::exp(-other) - std::exp(-gain);  // Of the chances that it is right
     matches += match;
     tosses += square(match);
   }
-  const bool copy = scene.matcher != nullptr && all - own + others > kCopyShare * all;
+  if (!(kRivalShare * own > others)) return false;
+  // What chance could have made needs no more to be ruled out.
+  const Real lead = other_mode.evidence.log_false_alarms - best.evidence.log_false_alarms;
+  if (!other_mode.evidence.significant() && lead > -kLogFalseAlarms) return true;
+  const bool copy = scene.matcher != nullptr && (all - own + others > kCopyShare * all || matches < kSeveral);
   // A gain is reckoned against the share of right pairs; but any of the wrong ones could have made the lead.
   const Real by_chance = (exclusive ? std::log(1 + best.evidence.votes) : 0) - kLogFalseAlarms;
-  // Gaussian noise moves no pair out of the gate, so it cannot make a lead of several.
-  const bool beyond_noise = own - others > lead_of_noise(noisy_rows) || (!best.heavy_tails && matches > kSeveral);
-  return own > by_chance && kRivalShare * own > others && beyond_noise &&
-         (!copy || matches > kCopyDeviations * std::sqrt(tosses));
+  // Gaussian noise moves no pair out of the gate, so it cannot make a lead of several. Heavy tails toss a coin.
+  const bool more_matches = matches > kCoinDeviations * std::sqrt(tosses);
+  const bool beyond_noise = own - others > lead_of_noise(noisy_rows) ||
+                            (best.heavy_tails ? matches > kTailDeviations * std::sqrt(tosses) : matches > kSeveral);
+  // Among clean pairs, a second group that is beyond chance is a second answer however weak its kind of feature.
+  const bool as_many =
+      !best.heavy_tails && others > 2 * by_chance && matches * (1 + kRivalShare) < tosses * (1 - kRivalShare);
+  return own > by_chance && !as_many && beyond_noise && (!copy || more_matches);
 }
 
 Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) {
@@ -77,7 +92,7 @@ Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) 
     work += assessor.price(other->support_count);
     // But if they are few, the noise may be the other's, and the best pose's fit luck.
     const bool leads = scale == other->noise.scale || other_alarms - best.evidence.log_false_alarms > kLeastLead;
-    if (leads && is_decisive(scene, gains, assessor.gains(*other, scale, best.evidence), best)) continue;
+    if (leads && is_decisive(scene, gains, assessor.gains(*other, scale, best.evidence), best, *other)) continue;
     const std::uint32_t inliers = other->noise.widening() > 1 ? other->support_count : other->count;
     result.rivals[result.rival_count++] = {scene.frames.restored(other->pose), inliers};
   }

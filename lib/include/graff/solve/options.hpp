@@ -31,7 +31,7 @@ struct Gravity {
 };
 
 enum class Method : std::uint8_t {
-  kWholePose,  ///< Maximises the pairs that agree with the whole pose.
+  kWholePose,  ///< Maximises the evidence for the whole pose.
   kTwoStage,   ///< The paper's: rotation by inlier count, then translation by geodesic cost. A baseline.
 };
 
@@ -48,8 +48,9 @@ enum class Weighting : std::uint8_t {
 };
 
 struct Options {
-  /// The standard deviation of each input coordinate; in PnL, of each pixel coordinate. It sets every tolerance.
-  /// 0 takes 0.2% of the source's radius, or 1 pixel.
+  /// The standard deviation of each input coordinate; in PnL, of each pixel coordinate. A guess within a factor of 4
+  /// is enough for the pose and the verdict; the proof is at this value. 0 takes 0.2% of the source's radius, or 1
+  /// pixel.
   Real noise = 0;
   /// Solve in SE(2), for points and lines that all have z = 0.
   bool planar = false;

@@ -64,14 +64,17 @@ bool search_places(const Query& query, Modes& modes, Arena arena, Meter& meter) 
   list_exact(query.scene, pool);
   if (const auto& near = query.scene.domain.near) modes.challenge(near->pose, meter);
   std::array<Real, 2> bases{};  // Of two features, and of three
+  Real scale = 1;
   for (std::uint32_t serial = 0;; ++serial) {
+    // Bases that were held to a much smaller noise missed rivals.
+    if (modes.scale(1) > std::sqrt(kScaleStep) * std::exchange(scale, modes.scale(1))) bases = {};
     const Real share = share_sought(query, modes);
     const auto hits_of = [](Real clean) { return -std::log(1 - kSweepRecall * clean); };
     const Real hits = bases[0] * hits_of(share * share) + bases[1] * hits_of(share * share * share);
     // A small view has only so many.
     const bool exhausted = serial >= 4 * square(pool.size());
     if (hits >= kSureHits || exhausted || !meter.spend(Base::price(size))) return hits >= kFairHits || exhausted;
-    const Base base(query, pool, serial, modes.scale(1));
+    const Base base(query, pool, serial, scale);
     try_base(query, base, serial < kHastyBases ? std::max(share, kUsualShare) : share, modes, chunks, meter);
     if (!meter.stopped()) bases[base.size == 3 ? 1 : 0] += 1;
   }

@@ -104,6 +104,16 @@ Real Query::crowding(Index feature, const Pose& pose, Real scale) {
   return std::min(beside * kBandShare * kMeanWithin * std::min(deviation / kSurfaceDepth, Real(1)), Real(1));
 }
 
+Real Query::candidates(const Pose& pose) {
+  // Blocks reach well beyond the box that they touch, so one of half the view's radius finds about those of the view.
+  const Real unit = scene.frames.source.unit;
+  const Box box = Box::around(to_floats(pose.translation * unit), {}, 0, static_cast<float>(unit / 2));
+  Real count = 0;
+  map.for_each_block_in(box, work::kPoint, *meter_,
+                        [&](Index block) { count += static_cast<Real>(port::count_bits(map.members(block))); });
+  return std::max(count, static_cast<Real>(std::min(slots.size(), map.features.size())));
+}
+
 Work Query::usual_price() const {
   const Work search =
       2 * work::kSplit + 4 * work::kTerm + work::kMapBlock * std::min<std::size_t>(map.blocks.size(), 128);

@@ -29,6 +29,7 @@ class Query final : public Matcher {  // NOLINT(cppcoreguidelines-virtual-class-
   /// Those that the meter has no room for are left out.
   std::uint32_t match(const Pose& pose, Real error, Real tolerance, Masks set) override;
   Real crowding(Index feature, const Pose& pose, Real scale) override;
+  Real candidates(const Pose& pose) override;
   /// Of one pass over the view, in a map of any usual density.
   Work usual_price() const;
   void pay_from(Meter& meter) { meter_ = &meter; }
