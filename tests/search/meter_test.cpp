@@ -68,5 +68,16 @@ TEST_CASE("A round counts the tasks that fit the budget in order on any number o
   }
 }
 
+TEST_CASE("A reservation does not put off the next look at the clock") {
+  Limits limits;
+  limits.deadline_us = 1000;
+  Meter meter(limits);
+  meter.reserve(limits.budget / 2);
+  const std::uint64_t passed_ns = port::now_ns() + 1000 * limits.deadline_us;
+  while (port::now_ns() <= passed_ns) continue;
+  CHECK_FALSE(meter.spend(limits.budget / 100));
+  CHECK(meter.stop() == Stop::kDeadline);
+}
+
 }  // namespace
 }  // namespace graff::test

@@ -57,6 +57,7 @@ class Meter {
   bool reserve(Work units) {
     if (!spend(units)) return false;
     used_ -= units;
+    next_look_ = std::min(next_look_, used_ + kWorkBetweenLooks);
     limit_ -= units;
     return true;
   }

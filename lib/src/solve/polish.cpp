@@ -12,8 +12,11 @@ constexpr int kMostRounds = 6;
 constexpr Real kSlightOverlap = Real(0.1);
 constexpr std::size_t kLeastFit = 3;
 
-/// Choosing again is worth it while the pairs grow, or the scale changes, by more than this.
+/// Choosing again is worth it while the pairs grow by more than this.
 constexpr Real kProgress = Real(0.125);
+
+/// A change of the scale by this much moves the pose by about a tenth of a standard deviation.
+constexpr Real kSteadyScale = Real(0.04);
 
 /// A few steps, which stop once they gain less than a twentieth.
 constexpr LmOptions kRoughly{4, Real(0.05)};
@@ -169,7 +172,7 @@ bool Polisher::settle(Mode& mode, const Matrix6& stiffness, std::uint32_t least,
     if (!meter.spend(noise_price(chosen.size()))) break;
     mode.noise = assessor_.noise(scale);
     mode.noise.scale = std::min(mode.noise.scale, most_scale);
-    const bool steady = std::abs(mode.noise.scale / scale - 1) <= kProgress;
+    const bool steady = std::abs(mode.noise.scale / scale - 1) <= kSteadyScale;
     if (chosen.empty() || (steady && (chosen.size() <= before || 2 * chosen.size() < least))) return true;
     before = chosen.size();
     const LmResult found = minimize_misfits(assessor_.selection(), mode.pose, converging(before), meter, Loss::kMixture,

@@ -172,8 +172,9 @@ class Drawer {
   std::uint32_t score(const Scene& scene, const Modes& modes, const Plan& plan, const Pose& pose, Meter& meter) {
     const Work price = work::kSplit + (work::kDirectionBlock + work::kPositionBlock / 2) * scene.table.blocks();
     // Where most pairs support a pose, one that is near it needs no counting.
-    if (!scene.may_allow(pose, scene.sample_error(plan.scale)) || modes.knows(pose, plan.scale, scene.fitted) ||
-        !meter.spend(price))
+    const bool mostly_right = 2 * modes.best().support_count > scene.pairs.size();
+    if (!scene.may_allow(pose, scene.sample_error(plan.scale)) ||
+        (mostly_right && modes.knows(pose, plan.scale, scene.fitted)) || !meter.spend(price))
       return 0;
     const std::uint32_t count = filter_loosely(scene, pose, plan.leniency * plan.scale, set_, plan.floor);
     return count >= plan.floor && !modes.knows(pose, plan.scale, set_) ? count : 0;
