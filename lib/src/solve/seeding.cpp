@@ -2,6 +2,7 @@
 
 #include "search/compatibility.hpp"
 #include "search/kernel.hpp"
+#include "solve/coherence.hpp"
 #include "solve/sample.hpp"
 #include "solve/shortlist.hpp"
 
@@ -20,6 +21,9 @@ constexpr Real kWorthSkipping = 32;
 /// What is slow, and seldom the only way to a pose, is done one time in so many: descent from a random start, and the
 /// scoring of poses whose segments do not overlap.
 constexpr std::uint32_t kSeldom = 8;
+
+/// Until a pose is found, a long search adds a round among the most coherent pairs after so many others.
+constexpr std::uint32_t kCoherentRound = 4;
 
 /// Among real errors about one clean sample in three leads to the pose.
 constexpr Real kSamplesPerHit = 3;
@@ -273,8 +277,15 @@ class Seeder {
       const bool lenient = found && !best.heavy_tails && best.evidence.chance.direction < kTyingShare;
       coverage += run_round({pool_, {}, floor(), scale_, overlapping, lenient ? kReachOut : 1}, count);
       drawn += count;
+      if (count == kLargestRound && round % kCoherentRound == 0 && !found) try_coherent();
     }
     return true;
+  }
+
+  /// A further round, which proves nothing about poses that it misses.
+  void try_coherent() {
+    if (coherent_.empty() && meter_.spend(coherence_price(pool_.size()))) coherent_ = coherent_first(scene_, pool_);
+    if (coherent_.size() > Sample::kMostPairs) run_round({coherent_, {}, floor(), scale_, true}, kLargestRound);
   }
 
   void set_scale(Real scale) {
@@ -353,6 +364,7 @@ class Seeder {
   Span<Drawer> drawers_;
   Span<Chunk> chunks_;
   List<Index> pool_;
+  Span<const Index> coherent_;  // The front of the pool, until a pose is found
   std::uint32_t drawn_ = 0;
   Real scale_ = 0;
   std::uint32_t least_ = 0;  // The fewest units that are beyond chance at that scale

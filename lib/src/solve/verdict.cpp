@@ -8,6 +8,11 @@ namespace {
 /// A pose with this share of the best one's evidence, pairs in common aside, is a second answer and not a coincidence.
 constexpr Real kRivalShare = Real(0.8);
 
+/// The measured chance rates err by about a nat for each pair that only one of two poses has. So unless the lead is
+/// this large, half as much evidence of its own makes a rival.
+constexpr Real kClearLead = -3 * kLogFalseAlarms;
+constexpr Real kCloseRivalShare = Real(0.5);
+
 /// With less than this share of it, pairs in common included, none of the tests can fail.
 constexpr Real kNegligibleShare = Real(0.1);
 
@@ -54,9 +59,9 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
     matches += match;
     tosses += square(match);
   }
-  if (!(kRivalShare * own > others)) return false;
-  // What chance could have made needs no more to be ruled out.
   const Real lead = other_mode.evidence.log_false_alarms - best.evidence.log_false_alarms;
+  if (!((lead > kClearLead ? kRivalShare : kCloseRivalShare) * own > others)) return false;
+  // What chance could have made needs no more to be ruled out.
   if (!other_mode.evidence.significant() && lead > -kLogFalseAlarms) return true;
   const bool copy = scene.matcher != nullptr && (all - own + others > kCopyShare * all || matches < kSeveral);
   // A gain is reckoned against the share of right pairs; but any of the wrong ones could have made the lead.
