@@ -9,6 +9,10 @@
 
 namespace graff::detail {
 
+/// A search of finite depth needs a resolution: a rotation search on its own proves its bound at this share of the
+/// tolerance.
+inline constexpr Real kProvenShare = Real(0.8);
+
 inline constexpr int kChildren = 8;
 inline constexpr int kFaces = 4;
 inline constexpr int kMaxDepth = 14;

@@ -79,7 +79,10 @@ Matrix6 covariance_of(const Scene& scene, const Mode& mode, Arena arena, Work& w
   }
 
   const Matrix6 of_fit = free.covariance + congruence(free.covariance, shared) / square(mode.noise.estimate);
-  const Real doubt = 1 / (1 + std::exp(std::min(mode.neighbour_alarms - mode.evidence.log_false_alarms, Real(80)) / 2));
+  // The chance that the neighbouring minimum is the true one. A lead counts half, as the chance rates are estimates.
+  constexpr Real kLargestExponent = 80;  // For a float
+  const Real doubt =
+      1 / (1 + std::exp(std::min(mode.neighbour_alarms - mode.evidence.log_false_alarms, kLargestExponent) / 2));
   return mode.noise.tail_penalty * of_fit + doubt * mode.neighbour.lazyProduct(mode.neighbour.transpose()) +
          mode.bias.lazyProduct(mode.bias.transpose()) + kFreeVariance * free.steps.lazyProduct(free.steps.transpose());
 }

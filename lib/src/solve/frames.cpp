@@ -22,7 +22,7 @@ Domain Frames::domain(const Options& options, bool sensor_is_target) const {
   if (const auto& prior = options.prior) {
     const Pose pose = normalised(prior->target_from_source);
     const Vector3 sensor = sensor_is_target ? pose.inverse().translation : source(Vector3::Zero());
-    const Real distance = std::min(prior->max_distance / source.unit, Real(1e15));
+    const Real distance = std::min(prior->max_distance / source.unit, kLargestCoordinate);
     result.near = Domain::Near{pose, chord_of(prior->max_angle_rad), pose * sensor, sensor, distance};
   }
   if (const auto& gravity = options.gravity) {

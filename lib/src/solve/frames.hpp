@@ -7,6 +7,9 @@
 
 namespace graff::detail {
 
+/// Sums of the squares of such coordinates still fit a float.
+inline constexpr Real kLargestCoordinate = Real(1e15);
+
 /// How the user's two frames are normalised. Both have the same unit.
 struct Frames {
   /// In radii: the default noise, and the least and the most that the arithmetic can honour.
@@ -53,7 +56,8 @@ Frame frame_of(std::size_t count, Function points_at) {
   const Span<const Vector3> repeated = points_at(common);
   Frame frame{repeated[0], 0};
   Real squared_reach = std::numeric_limits<Real>::infinity();
-  for (int pass = 0; pass < 6; ++pass) {
+  constexpr int kMostPasses = 6;  // Each drops the strays of one order of magnitude.
+  for (int pass = 0; pass < kMostPasses; ++pass) {
     Vector3 sum = Vector3::Zero();
     Real squares = 0;
     Real farthest = 0;

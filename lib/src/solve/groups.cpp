@@ -2,12 +2,17 @@
 
 #include "geometry/random.hpp"
 #include "solve/rings.hpp"
+#include "solve/shortlist.hpp"
 
 namespace graff::detail {
 namespace {
 
 /// Of a Gaussian's mass, 2 parts in 1,000 lie beyond this many deviations in two dimensions.
 constexpr Real kGroupGate = Real(3.5);
+
+/// So many draws find a plane that a fifth of the points lie on. Each refit then gains about a digit.
+constexpr int kMostGroupDraws = 1000;
+constexpr int kGroupRefits = 4;
 
 /// Whether a point lies within the spread of the points that a flat was fitted to.
 bool within_patch(const Flat& flat, const Vector3& point) {
@@ -32,7 +37,7 @@ class Group {
     Flat best{};
     int most = dim_ + 1;
     Real clean_share = 0;  // Of the samples
-    for (int draw = 0; draw < 1000 && static_cast<Real>(draw) * clean_share < 8; ++draw) {
+    for (int draw = 0; draw < kMostGroupDraws && static_cast<Real>(draw) * clean_share < kSureHits; ++draw) {
       if (!meter.spend(work::kSolve + 2 * work::kPoint * judges)) return std::nullopt;
       const auto any = [&]() -> const Vector3& { return guest(random.below(members_.size())).centre; };
       const Feature sample{static_cast<Kind>(dim_), {any(), any(), any()}};
@@ -48,7 +53,7 @@ class Group {
     }
     if (clean_share == 0) return std::nullopt;
 
-    for (int pass = 0; pass < 4 && best.dim == dim_; ++pass) {
+    for (int pass = 0; pass < kGroupRefits && best.dim == dim_; ++pass) {
       if (!meter.spend(4 * work::kSolve + 4 * work::kPoint * members_.size())) return std::nullopt;
       Scatter scatter;
       for (std::size_t k = 0; k < members_.size(); ++k) {

@@ -2,11 +2,21 @@
 
 #include "geometry/flat.hpp"
 #include "geometry/linear.hpp"
+#include "solve/frames.hpp"
 
 namespace graff::detail {
 namespace {
 
-bool within_range(Real x) { return std::abs(x) <= Real(1e15); }
+/// Of its height over its length: below this, a float does not tell its normal.
+constexpr Real kThinnestTriangle = Real(1e-6);
+
+/// A rotation that was written with three decimals is off by less.
+constexpr Real kRotationRounding = Real(1e-2);
+
+/// Of a pose that nothing is known about: a million of the user's units.
+constexpr Real kUnknownVariance = Real(1e12);
+
+bool within_range(Real x) { return std::abs(x) <= kLargestCoordinate; }
 bool is_size(Real x) { return x >= 0 && within_range(x); }
 Vector3 on_ground(const Vector2& point) { return {point.x(), point.y(), 0}; }
 
@@ -34,12 +44,13 @@ Status check_feature(const Feature& feature, bool planar) {
   const Vector3 other = points[2] - points[0];
   const Real longest = std::sqrt(std::max({edge.squaredNorm(), other.squaredNorm(), (other - edge).squaredNorm()}));
   const Real height = (edge / longest).cross(other).norm();
-  return height > std::max(Real(1e-6) * longest, 2 * rounding) ? Status::kOk : Status::kCollinear;
+  return height > std::max(kThinnestTriangle * longest, 2 * rounding) ? Status::kOk : Status::kCollinear;
 }
 
 Status check_pose(const Pose& pose) {
   const Matrix3& rotation = pose.rotation;
-  const bool orthonormal = (rotation.transpose() * rotation - Matrix3::Identity()).squaredNorm() < Real(1e-4);
+  const bool orthonormal =
+      (rotation.transpose() * rotation - Matrix3::Identity()).squaredNorm() < square(kRotationRounding);
   const bool proper = Vector3(rotation.col(0)).cross(Vector3(rotation.col(1))).dot(rotation.col(2)) > 0;
   return orthonormal && proper && in_range(pose.translation) ? Status::kOk : Status::kBadPose;
 }
@@ -112,7 +123,7 @@ Fault check_sufficient(const Input& input, bool planar) {
 void set_fallback(std::size_t pairs, const Options& options, Result& result) {
   if (options.prior) result.target_from_source = options.prior->target_from_source;
   result.status = Status::kAmbiguous;
-  result.covariance = Real(1e12) * Matrix6::Identity();
+  result.covariance = kUnknownVariance * Matrix6::Identity();
   result.upper_bound = static_cast<std::uint32_t>(pairs);
   result.noise = result.inlier_noise = options.noise;
 }

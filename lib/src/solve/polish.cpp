@@ -25,7 +25,8 @@ constexpr LmOptions kRoughly{4, Real(0.05)};
 /// falls to 0, and would never stop.
 LmOptions converging(std::size_t pairs) {
   constexpr std::size_t kMostSteps = 20;
-  return {static_cast<int>(std::min(kMostSteps, pairs)), Real(0.005) / static_cast<Real>(pairs)};
+  constexpr Real kCloseEnough = Real(0.1);
+  return {static_cast<int>(std::min(kMostSteps, pairs)), square(kCloseEnough) / 2 / static_cast<Real>(pairs)};
 }
 
 /// Rounding lets a planar pose creep out of its plane.

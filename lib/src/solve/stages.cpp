@@ -44,7 +44,7 @@ RotationResult search_rotation(Span<const Pair> pairs, Real tolerance_rad, const
     const Real angle = std::min(tolerance_rad, detail::kPi / 2);
     for (detail::FlatPair& pair : flats) pair.target.tilt_variance[0] = 1;
     const detail::RotationConsensus found =
-        detail::search_rotation(flats.data(), indices, {std::sin(angle), std::sin(Real(0.8) * angle)}, {},
+        detail::search_rotation(flats.data(), indices, {std::sin(angle), std::sin(detail::kProvenShare * angle)}, {},
                                 workspace.capacity.queue_nodes, arena, meter);
     result.target_from_source = found.rotation;
     result.inlier_count = static_cast<std::uint32_t>(found.inliers.size());

@@ -5,6 +5,21 @@
 #include "solve/seeding.hpp"
 
 namespace graff::detail {
+namespace {
+
+/// Both sides have a radius of 1, and their features lie within 2 of their centres: so the shift is within this.
+constexpr Real kLargestShift = 4;
+
+/// The translation's cost is minimised to within this share, or to within what the noise gives.
+constexpr Real kRelativeGap = Real(0.25);
+
+/// A pose within this many radians and radii of the two stages' own, about a degree, is the same answer.
+constexpr Real kSameAnswer = Real(0.02);
+
+/// For the rounding of a rotation on the edge of the domain.
+constexpr Real kEdgeChord = Real(1e-3);
+
+}  // namespace
 
 Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Meter& meter) {
   const auto size = static_cast<std::uint32_t>(scene.pairs.size());
@@ -26,7 +41,7 @@ Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Mete
   // The count is the same all over a region, so the rotation is the one that fits its inliers best.
   const Pose fitted =
       minimize_geodesic({scene.flats.data(), consensus.inliers}, turned, {}, meter, Terms::kDirection).pose;
-  if (scene.domain.touches(fitted.rotation, Real(1e-3))) consensus.rotation = fitted.rotation;
+  if (scene.domain.touches(fitted.rotation, kEdgeChord)) consensus.rotation = fitted.rotation;
 
   // Pairs with a point have no direction to be judged by.
   std::uint32_t undirected = 0;
@@ -39,13 +54,13 @@ Outcome search_in_two_stages(const Scene& scene, Modes& modes, Arena arena, Mete
   const Pose centre{consensus.rotation, Vector3(0, 0, scene.distance)};
   const Real gap = static_cast<Real>(consensus.inliers.size()) * square(scene.position_deviation);
   const TranslationMinimum minimum =
-      search_translation(scene.flats.data(), consensus.inliers, centre, 4 + scene.distance, gap, Real(0.25),
-                         scene.queue_nodes, arena, meter);
+      search_translation(scene.flats.data(), consensus.inliers, centre, kLargestShift + scene.distance, gap,
+                         kRelativeGap, scene.queue_nodes, arena, meter);
 
   // The two stages go wrong without a sign of it, so any better pose that sampling finds is kept as a rival.
   const bool thorough = !meter.stopped() && seed_modes(scene, modes, {}, arena, meter);
   modes.adopt({consensus.rotation, minimum.translation},
-              meter.stopped() ? LmStop::kInterrupted : LmStop::kCostConverged, Real(0.02));
+              meter.stopped() ? LmStop::kInterrupted : LmStop::kCostConverged, kSameAnswer);
   meter.settle(modes.adoption_price(), modes.adoption_price());
   return {scene.has_groups() ? size : std::min(size, consensus.upper_bound + undirected), thorough};
 }

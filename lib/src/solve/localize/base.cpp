@@ -19,6 +19,9 @@ constexpr std::size_t kMostCompared = 64;
 constexpr Real kFirm = Real(0.1);
 constexpr Real kSlack = Real(0.003);
 
+/// A third feature multiplies the sweep by its candidates, so it must make two lines this many times as firm.
+constexpr Real kWorthAThird = 3;
+
 /// A merit is multiplied by the fourth power of a number from here to 1: a hundredfold range, like that of the merits.
 constexpr Real kLeastLuck = Real(0.3);
 
@@ -73,7 +76,8 @@ Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Rea
     }
     if (most == 0) break;
     const Grip firmer = grip.with(flat(features[size]));
-    if (size == 2 && first.dim + flat(features[1]).dim == 2 && firmer.firmness() < 3 * grip.firmness()) break;
+    if (size == 2 && first.dim + flat(features[1]).dim == 2 && firmer.firmness() < kWorthAThird * grip.firmness())
+      break;
     grip = firmer;
     ++size;
   }

@@ -27,6 +27,9 @@ struct Base {
   /// Draws from `pool`, which is not empty, and favours features that are near each other, exact and far from parallel.
   Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Real noise_scale);
 
+  /// Two of its poses within a quarter of their own error are one.
+  Real alike() const { return turn / 4; }
+
   static Work price(std::size_t features) { return 10 * work::kSolve + work::kTerm * features; }
 
  private:

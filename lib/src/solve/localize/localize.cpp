@@ -45,7 +45,7 @@ void try_base(const Query& query, const Base& base, Real share, Modes& modes, Sp
   });
   Shortlist merged;
   for (const Shortlist& chunk : chunks.first(done)) {
-    for (const Candidate& entry : chunk.entries) merged.offer(entry, base.turn / 4);
+    for (const Candidate& entry : chunk.entries) merged.offer(entry, base.alike());
   }
   const auto probed = static_cast<Real>(base.size + base.probe_count);
   for (const Candidate& candidate : merged.entries) {
@@ -71,7 +71,7 @@ bool search_places(const Query& query, Modes& modes, Arena arena, Meter& meter) 
     const Real share = share_sought(query, modes);
     const auto hits_of = [](Real clean) { return -std::log(1 - kSweepRecall * clean); };
     const Real hits = bases[0] * hits_of(share * share) + bases[1] * hits_of(share * share * share);
-    // A small view has only so many.
+    // A small view has only so many: by now each pair of its features is expected eight times.
     const bool exhausted = serial >= 4 * square(pool.size());
     if (hits >= kSureHits || exhausted || !meter.spend(Base::price(size))) return hits >= kFairHits || exhausted;
     const Base base(query, pool, serial, scale);

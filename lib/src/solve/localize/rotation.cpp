@@ -24,7 +24,7 @@ class UnmatchedRotationSearch {
       return true;
     }
     const RotationBalls<kChildren> balls = child_rotations(node.cell);
-    const Real angle = Real(0.8) * tolerance_rad_;
+    const Real angle = kProvenShare * tolerance_rad_;
     const Turn& turn = balls.radius;
     const Real widened_cosine = std::cos(angle) * Real(turn.cosine) - std::sin(angle) * Real(turn.sine);
     for (int k = 0; k < kChildren && meter_.spend(work::kSplit); ++k) {

@@ -119,7 +119,7 @@ void Sweep::try_match(const Slots& slots, Shortlist& shortlist, Meter& meter) co
     };
     if (std::any_of(modes_.all().begin(), modes_.all().end(), leads_to)) continue;
     const std::uint32_t count = probe(pose, meter);
-    if (count > 0) shortlist.offer({pose, count, static_cast<Real>(count)}, base_.turn / 4);
+    if (count > 0) shortlist.offer({pose, count, static_cast<Real>(count)}, base_.alike());
   }
 }
 
