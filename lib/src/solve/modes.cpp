@@ -183,14 +183,14 @@ bool Modes::knows(const Pose& pose, Real scale, Span<const Mask> set) const {
   const Real reach = std::min(2 * kSmallTurnRad, kTolerance * scene_.sample_error(scale));
   return any(order_.data(), order_.data() + size_, [&](const Mode* mode) {
     // Heavy tails give a pose several minima, and the first that is found need not be the best.
-    const bool unsure =
-        mode->heavy_tails && mode->times_found < kEnoughFinds && mode->evidence.log_false_alarms > kOverwhelming;
+    const bool overwhelming = mode->evidence.log_false_alarms <= kOverwhelming;
+    const bool unsure = mode->heavy_tails && mode->times_found < kEnoughFinds && !overwhelming;
     if (unsure || chord_between(pose.rotation, mode->pose.rotation) > reach) return false;
     // Up to a third of the pairs that agree only loosely are there by chance.
     const std::size_t strangers = count_without(set, mode->basin);
     const bool near = (pose.translation - mode->pose.translation).norm() <= reach * (1 + pose.translation.norm());
-    return strangers == 0 ||
-           (mode->held && near && kScaleStep * mode->noise.scale >= scale && 3 * strangers <= count(set));
+    const bool like_scale = overwhelming || kScaleStep * mode->noise.scale >= scale;
+    return strangers == 0 || (mode->held && near && like_scale && 3 * strangers <= count(set));
   });
 }
 
