@@ -1,4 +1,5 @@
 #include "support/faults.hpp"
+#include "support/places.hpp"
 
 namespace graff::test {
 namespace {
@@ -31,6 +32,53 @@ TEST_CASE("Nearly flat ground is ok as it is, and its mirror image is not, thoug
     const Result result = solver.solve();
     CHECK(result.status == Status::kNoConsensus);
     CHECK(result.mismatch == Mismatch::kMirror);
+  }
+}
+
+TEST_CASE("A mirror image is refused though a rigid motion fits the three quarters of it that are flat") {
+  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    const simulate::Shape floor = scene.any(Kind::kPlane);
+    for (int k = 0; k < 32; ++k) {
+      scene.add(k % 4 == 0 ? scene.any(Kind::kLine) : simulate::shape_within(floor, Kind::kLine, scene.random));
+    }
+    CHECK(scene.is_found());
+    change_sources(scene.problem, swap_two_axes);
+    CHECK(scene.solver().solve().mismatch == Mismatch::kMirror);
+  }
+}
+
+TEST_CASE("A view of another size than its map is refused, named and measured") {
+  for (std::uint32_t seed = 0; seed < trials(3); ++seed) {
+    CAPTURE(seed);
+    Places places(seed);
+    for (int k = 0; k < 30; ++k) {
+      simulate::Shape line = places.any(Kind::kLine, 2);
+      places.add_to_view(line);
+      line.centre *= Real(1.02);
+      places.add_to_map(line);
+    }
+    const Localization result = places.find();
+    CHECK(result.status == Status::kNoConsensus);
+    CHECK(result.target_per_source == Approx(1.02).epsilon(0.005));
+  }
+}
+
+TEST_CASE("Gravity that rules the true pose out is not blamed on a mirror") {
+  for (std::uint32_t seed = 0; seed < trials(5); ++seed) {
+    const OwnedProblem problem("pnl-0", seed);
+    Solver solver(problem);
+    const Vector3 tilted = rotation_from_vector({Real(0.1), 0, 0}) * Vector3::UnitY();
+    solver.options.gravity = {tilted, problem.target_from_source.rotation.transpose() * Vector3::UnitY(), Real(0.03)};
+    solver.options.limits.budget = 5'000'000;
+    for (const Method method : {Method::kWholePose, Method::kTwoStage}) {
+      CAPTURE(seed, method);
+      solver.options.method = method;
+      const Result result = solver.solve();
+      CHECK(result.status != Status::kOk);
+      CHECK(result.mismatch == Mismatch::kNone);
+    }
   }
 }
 

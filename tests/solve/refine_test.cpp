@@ -28,6 +28,19 @@ TEST_CASE("Refine reaches the global solver's pose from a rough one among wrong 
   }
 }
 
+TEST_CASE("A loss that wrong pairs pull off is not ok by taking its error for noise") {
+  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+    const OwnedProblem problem(scene_named("pnl-50", 50, 0.04), seed);
+    Solver solver(problem);
+    for (const Loss loss : {Loss::kSquared, Loss::kHuber}) {
+      CAPTURE(seed, loss);
+      solver.options.loss = loss;
+      const Result result = solver.refine(problem.target_from_source);
+      CHECK((result.status != Status::kOk || is_near(result.target_from_source, problem.target_from_source)));
+    }
+  }
+}
+
 TEST_CASE("Refine with the squared loss ends at the minimum of the chi-square") {
   for (const char* name : {"lines-0", "mixed-0", "pnl-0"}) {
     CAPTURE(name);

@@ -153,6 +153,21 @@ TEST_CASE("Points at zero, where depth was missing, hide no pose") {
   }
 }
 
+TEST_CASE("A view is found at a quarter and at four times the true noise") {
+  for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
+    for (const Real factor : {Real(0.25), Real(4)}) {
+      CAPTURE(seed, factor);
+      Places places(seed);
+      for (int k = 0; k < 60; ++k) {
+        const simulate::Shape line = places.any(Kind::kLine, 2);
+        k < 20 ? places.add_to_both(line) : k < 30 ? places.add_to_view(line) : places.add_to_map(line);
+      }
+      places.options.noise *= factor;
+      CHECK(places.is_found());
+    }
+  }
+}
+
 TEST_CASE("A view is found in a map of fragments and stripes, whose errors are twice what was stated") {
   for (std::uint32_t seed = 0; seed < trials(3); ++seed) {
     CAPTURE(seed);

@@ -166,12 +166,24 @@ TEST_CASE("An end wall fixes a corridor, however far its segments slide along th
     CAPTURE(seed);
     Pairs scene(seed);
     const auto slide = static_cast<Real>(seed % 3) * 2;
-    for (int k = 0; k < 44; ++k) {
+    const int along = seed % 2 == 0 ? 40 : 19;
+    for (int k = 0; k < along + 4; ++k) {
       simulate::Shape line{Kind::kLine, scene.random.in_box({8, 2, 2}), Vector3::UnitX()};
-      if (k >= 40) line = {Kind::kLine, Vector3(9, 0, 0) + scene.random.in_box({0, 2, 2}), Vector3::Unit(1 + k % 2)};
+      if (k >= along) line = {Kind::kLine, Vector3(9, 0, 0) + scene.random.in_box({0, 2, 2}), Vector3::Unit(1 + k % 2)};
       scene.add(line, {line.kind, line.centre + scene.random.uniform(-slide, slide) * line.axis, line.axis});
     }
     CHECK(scene.is_found());
+  }
+}
+
+TEST_CASE("One wrong line across three nearly parallel ones does not fix them, though another motion is weaker") {
+  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    for (const Real y : {Real(0), Real(0.3), Real(0.6)}) scene.add({Kind::kLine, {0, y, 0}, Vector3::UnitX()});
+    scene.add({Kind::kLine, {0, 0, 0}, Vector3::UnitY()}, {Kind::kLine, {Real(0.4), 0, 0}, Vector3::UnitY()});
+    for (int k = 0; k < 5; ++k) scene.add(scene.any(Kind::kLine), scene.any(Kind::kLine));
+    CHECK(scene.status() != Status::kOk);
   }
 }
 

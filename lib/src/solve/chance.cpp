@@ -15,7 +15,8 @@ constexpr float kEquivalentGate = 2;
 constexpr float kLeaningGate = static_cast<float>(3 * kHintFactor);
 
 /// Two measurements of one flat are within so many deviations: in direction 99 times in 100, and in position, where
-/// a wider gate would join true neighbours, 9 times in 10.
+/// a wider gate would join true neighbours, 9 times in 10. Those lie side by side, so end to end the whole tolerance
+/// holds.
 constexpr float kParallelGate = 3;
 constexpr Real kSameGate = Real(2.15);
 
@@ -69,6 +70,7 @@ class Probe {
     }
     tilt_ = scaled(guest.largest_tilt_variance() + (guest.dim == 2 ? host.largest_tilt_variance() : 0));
     shift_ = scaled(host.centre_variance + guest.centre_variance);
+    squared_extent_ = static_cast<float>(host.is_sight ? kUnseen : square(host.extent + guest.extent / 2));
     cap_ = scaled(position_variance_cap(pair));
     const Triple<float> offset = to_floats(guest.centre) - centre_;
     deviation_ = std::sqrt(
@@ -100,7 +102,8 @@ class Probe {
         return parallel & L::greater(variance * static_cast<float>(square(gate)), distance) << lane;
       };
       hits.aligned |= parallel & L::greater(turn_variance * kEquivalentGate, turn) << lane & ~within(kTolerance);
-      hits.same |= within(kSameGate);
+      const L::Vector along = offset.x + offset.y + offset.z - distance;
+      hits.same |= within(kSameGate) | (within(kTolerance) & L::greater(along, L::all(squared_extent_)) << lane);
       hits.beside |= within(kBandEdge) & ~within(kTolerance);
     });
     return hits;
@@ -124,6 +127,7 @@ class Probe {
   float tilt_;
   float shift_;
   float cap_;
+  float squared_extent_;  // Beyond which a guest is end to end with the host
   float deviation_;
   bool targets_;
 };
@@ -169,8 +173,6 @@ Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Ind
   const std::size_t window =
       std::min(scene.blocks(), std::max(kLeastWindow, kBlocksPerPair * scene.pairs.size() / (near.size() + 1)));
   const Pose inverse = pose.inverse();
-  // Where few pairs are left to be wrong, the overlap of many has nothing to add.
-  const bool with_overlap = near.size() <= std::max(kEnoughClaims, 4 * (scene.units.size() - near.size()));
   Rate directions;
   Rate leaning;
   Rate positions;
@@ -198,7 +200,7 @@ Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Ind
             same_claim(pair, scene.pairs[other], scale))
           return false;
       }
-      if (hits.beside == 0 || overlaps_tried == kMostOverlaps || !with_overlap) continue;
+      if (hits.beside == 0 || overlaps_tried == kMostOverlaps) continue;
       overlaps += overlap(pair.target, scene.pairs[block * kBlock + port::lowest_bit(hits.beside)].source, pose);
       ++overlaps_tried;
     }

@@ -18,6 +18,9 @@ struct Chance {
   Real pooled = 0;      ///< The mean of the supporters' own rates.
 };
 
+/// In a building a third of the wrong pairs agree in direction, and elsewhere a few in 100.
+inline constexpr Real kTyingShare = Real(0.1);
+
 /// A rate that was measured, in two bytes: the workspace has no more to spare for each pair.
 class Fraction {
  public:

@@ -24,6 +24,9 @@ constexpr Real kMostFactor = 4;
 /// Noise takes this much off the average chi-square of so many pairs, with one parameter, once in 1,000 times.
 constexpr Real kLeastGain = Real(10.8) / kScalePairs;
 
+/// This much off each pair's chi-square makes it e times as likely.
+constexpr Real kTellingGain = 2;
+
 /// Each refit of the scale takes in pairs from farther out.
 constexpr int kRefits = 3;
 
@@ -128,9 +131,28 @@ std::optional<Pose> sample_mirror(const Scene& scene, const Mode& best, Arena ar
   const Span<FlatPair> drawn = arena.take<FlatPair>(Sample::kMostPairs);
   const Domain anywhere = unrestricted(scene);
   Meter unmetered({});
-  std::uint32_t most = best.support_count / 2;
+  auto most = static_cast<std::uint32_t>(count(best.basin));
   std::optional<Pose> found;
-  for (std::uint32_t serial = 0, solved = 0; solved < kMirrorSamples && serial < kMirrorDraws; ++serial) {
+  const auto offer = [&](const Pose& pose) {
+    Pose reflection = pose;
+    reflection.rotation.col(1) *= -1;
+    const std::uint32_t count = filter_loosely(scene, reflection, best.noise.scale, set, most);
+    if (count > most) std::tie(most, found) = std::pair(count, pose);
+  };
+  // The pose fits the flat part of a mirror image by a reflection in its plane.
+  const Flat plane = plane_of_support(scene, best);
+  const Matrix3 across = Matrix3::Identity() - 2 * plane.axis() * plane.axis().transpose();
+  Pose reflected = best.pose * Pose{across, plane.centre - across * plane.centre};
+  reflected.rotation.col(1) *= -1;
+  if (most < scene.pairs.size()) offer(reflected);
+  if (found) return found;
+
+  most = best.support_count / 2;
+  // Only in a building is much of a scene symmetric without being flat.
+  const std::uint32_t samples = best.evidence.chance.direction > kTyingShare && best.unit_count < scene.units.size()
+                                    ? kMirrorDraws
+                                    : kMirrorSamples;
+  for (std::uint32_t serial = 0, solved = 0; solved < samples && serial < kMirrorDraws; ++serial) {
     Random random(serial);
     Sample sample(anywhere, scene.planar, best.noise.scale);
     for (std::size_t place = random.below(best.support_count); !sample.complete();
@@ -141,16 +163,10 @@ std::optional<Pose> sample_mirror(const Scene& scene, const Mode& best, Arena ar
     std::array<Pose, kMostRotations> memory;
     List<Pose> poses(memory);
     solved += sample.solve(poses, nullptr, unmetered) == 1 ? 1 : 0;
-    for (const Pose& pose : poses) {
-      Pose reflection = pose;
-      reflection.rotation.col(1) *= -1;
-      const std::uint32_t count = filter_loosely(scene, reflection, best.noise.scale, set, most);
-      if (count > most) std::tie(most, found) = std::pair(count, pose);
-    }
+    for (const Pose& pose : poses) offer(pose);
   }
   if (!found || most > best.support_count) return found;
   // It fits about the same pairs. If they are flat to within their noise, it fits them just as the pose does.
-  const Flat plane = plane_of_support(scene, best);
   bool flat = true;
   for_each_member(best.support, [&](Index index) {
     const Flat& source = scene.pairs[index].source;
@@ -219,13 +235,16 @@ class Alternative {
     return evidence_.significant();
   }
 
-  /// The two problems' chance rates have their own errors, so the lead is reckoned from the votes and the noise.
+  /// The two problems' chance rates have their own errors, so the lead counts up to twice what the votes and the noise
+  /// explain.
   bool leads_by(Real margin, Real least_lead) const {
     const Evidence& rigid = suspicions_.rigid;
     const Real lead = rigid.log_false_alarms - evidence_.log_false_alarms;
     const Real by_votes = evidence_.log_false_alarms * (rigid.votes / evidence_.votes - 1);
     const Real by_noise = rigid.votes > 0 ? suspicions_.rows * std::log(suspicions_.deviation / deviation_) : 0;
-    return lead > least_lead && by_votes + by_noise > margin - kLogFalseAlarms;
+    const Real reckoned = by_votes + by_noise;
+    return lead > least_lead && std::clamp(lead, reckoned, 2 * std::abs(reckoned)) > margin - kLogFalseAlarms &&
+           reckoned > 0;
   }
 
   const Input& input_;
@@ -241,8 +260,17 @@ class Alternative {
 
 }  // namespace
 
+void check_scale(const Scene& scene, const Mode& best, Result& result) {
+  if (result.status != Status::kOk) return;
+  const auto [factor, gain] = refit_scale(scene, best);
+  if (!(gain > kTellingGain)) return;
+  result.status = Status::kNoConsensus;
+  result.mismatch = Mismatch::kScale;
+  result.target_per_source = factor;
+}
+
 Work suspicion_price(const Scene& scene) {
-  return (2 + kMirrorDraws) * work::kSolve + work::kPoint * kMirrorSamples * scene.pairs.size();
+  return (2 + kMirrorDraws) * work::kSolve + work::kPoint * kMirrorDraws * scene.pairs.size();
 }
 
 Suspicions suspect(const Scene& scene, const Mode& best, Status status, bool anywhere, Arena arena) {
@@ -257,12 +285,15 @@ Suspicions suspect(const Scene& scene, const Mode& best, Status status, bool any
     suspicions.factor = gain > kLeastGain ? factor : 0;
   }
   if (scene.domain.near) return suspicions;  // Whoever knows the pose knows the hand and the unit.
-  const bool room = anywhere && best.unit_count + Sample::kMostPairs / 2 <= scene.units.size();
+  const bool room = anywhere && best.unit_count < scene.units.size();
   if (status == Status::kOk) suspicions.mirrored_pose = sample_mirror(scene, best, arena);
-  suspicions.mirror = status == Status::kOk ? suspicions.mirrored_pose.has_value() : room;
+  // A mirror image is not held to gravity, so where that refused the pose it would always win.
+  suspicions.mirror = status == Status::kOk ? suspicions.mirrored_pose.has_value()
+                                            : room && (scene.planar || !scene.domain.level) &&
+                                                  best.unit_count + Sample::kMostPairs / 2 <= scene.units.size();
   // The few pairs that a rigid motion fits of a scaled scene need not show the scale.
-  const bool weak = best.evidence.log_false_alarms > kOverwhelming &&
-                    best.evidence.votes < kMismatchShare * static_cast<Real>(scene.units.size());
+  const Real few = std::max(kMismatchShare * static_cast<Real>(scene.units.size()), Real(kFewPairs) / 2);
+  const bool weak = best.evidence.log_false_alarms > kOverwhelming && best.evidence.votes < few;
   if (sized && room && (status != Status::kOk || suspicions.factor > 0 || weak))
     suspicions.radius_ratio = scene.target_radius;
   return suspicions;

@@ -24,6 +24,9 @@ struct Suspicions {
 Suspicions suspect(const Scene& scene, const Mode& best, Status status, bool anywhere, Arena arena);
 Work suspicion_price(const Scene& scene);
 
+/// Without solving again: corrects the result if the pose's own supporters plainly show a scale. The caller pays.
+void check_scale(const Scene& scene, const Mode& best, Result& result);
+
 /// Solves for each suspicion, and corrects the result if one holds.
 void find_mismatch(const Suspicions& suspicions, const Input& input, const Options& options, const Capacity& capacity,
                    const Arena& arena, Meter& meter, Result& result);

@@ -52,6 +52,17 @@ struct Mode : Consensus {
   }
 };
 
+/// Of the pairs that two poses fit alike, up to one in so many falls outside the tolerance of one of them.
+inline constexpr std::size_t kStrayPart = 16;
+
+/// Whether a pose keeps the pairs of one that is free to move, and fixes it with more. It then has more evidence,
+/// whatever the errors of their two chance rates make of that.
+inline bool completes(const Mode& a, const Mode& b) {
+  return a.determined() && b.free.count > 0 && a.evidence.significant() && a.support_count > b.support_count &&
+         a.noise.scale < std::sqrt(kScaleStep) * b.noise.scale &&
+         kStrayPart * count_without(b.support, a.support) < b.support_count;
+}
+
 /// The plane that fits the supporters' sources best.
 inline Flat plane_of_support(const Scene& scene, const Mode& mode) {
   Scatter scatter;

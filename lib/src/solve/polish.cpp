@@ -125,6 +125,8 @@ bool Polisher::adopt(const Pose& pose, Mode& mode) {
   const Real scale = rough_scale(pose);
   assessor_.choose(pose, kGate * kMostScale);
   mode.noise = assessor_.noise(scale);
+  // Residuals beyond any noise that the hint may stand for show a wrong pose.
+  if (mode.noise.observed > kMostScale) mode.noise = {};
   return finish(mode);
 }
 

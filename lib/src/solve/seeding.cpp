@@ -34,9 +34,6 @@ constexpr Real kAgreement = Real(0.1);
 /// A direction this far from the vertical, as a sine, gives the heading to three times the error of gravity.
 constexpr Real kLeastLever = Real(0.3);
 
-/// In a building a third of the wrong pairs agree in direction, and elsewhere a few in 100.
-constexpr Real kTyingShare = Real(0.1);
-
 /// Drawing gives up on a sample that keeps meeting its own pairs.
 constexpr int kMostDraws = 32;
 

@@ -22,6 +22,7 @@ struct Candidate {
 /// The best few rough poses, best first, no two of them alike.
 struct Shortlist {
   std::array<Candidate, 4> entries;
+  bool met_best = false;  ///< A pose was left out for being the best one so far.
 
   void offer(Candidate candidate, Real reach) {
     const Pose pose = candidate.pose;

@@ -33,7 +33,7 @@ Suspicions solve_rigid(const Input& input, const Pose* start, const Options& opt
   meter.settle(reserved, pronounce(scene, modes, outcome.thorough, indices, arena, result) + suspicion_price(scene));
   result.upper_bound = outcome.upper_bound;
   result.certified = modes.best().count > 0 && outcome.upper_bound <= modes.best().count;
-  return suspect(scene, modes.best(), result.status, start == nullptr, arena);
+  return suspect(scene, modes.best(), result.status, start == nullptr && options.method == Method::kWholePose, arena);
 }
 
 Result solve(const Input& input, const Pose* start, const Options& options, const WorkspaceView& workspace) {

@@ -13,9 +13,6 @@ constexpr Real kLargestShift = 4;
 /// The translation's cost is minimised to within this share, or to within what the noise gives.
 constexpr Real kRelativeGap = Real(0.25);
 
-/// A pose within this many radians and radii of the two stages' own, about a degree, is the same answer.
-constexpr Real kSameAnswer = Real(0.02);
-
 /// For the rounding of a rotation on the edge of the domain.
 constexpr Real kEdgeChord = Real(1e-3);
 

@@ -60,9 +60,11 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
     tosses += square(match);
   }
   const Real lead = other_mode.evidence.log_false_alarms - best.evidence.log_false_alarms;
+  // What chance could have made is no rival to a pose that is well beyond it.
+  const bool by_luck = !other_mode.evidence.significant();
+  if (by_luck && lead > kClearLead) return true;
   if (!((lead > kClearLead ? kRivalShare : kCloseRivalShare) * own > others)) return false;
-  // What chance could have made needs no more to be ruled out.
-  if (!other_mode.evidence.significant() && lead > -kLogFalseAlarms) return true;
+  if (by_luck && lead > -kLogFalseAlarms) return true;
   const bool copy = scene.matcher != nullptr && (all - own + others > kCopyShare * all || matches < kSeveral);
   // A gain is reckoned against the share of right pairs; but any of the wrong ones could have made the lead.
   const Real by_chance = (exclusive ? std::log(1 + best.evidence.votes) : 0) - kLogFalseAlarms;
@@ -83,7 +85,8 @@ Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) 
   Work work = 0;
   for (const Mode* other : modes.all()) {
     const Real other_alarms = other->evidence.log_false_alarms;
-    if (other == &best || other_alarms + 2 * kLogFalseAlarms > kNegligibleShare * best.evidence.log_false_alarms)
+    if (other == &best || completes(best, *other) ||
+        other_alarms + 2 * kLogFalseAlarms > kNegligibleShare * best.evidence.log_false_alarms)
       continue;
     if (gains.empty()) {
       gains = arena.take<float>(scene.flats.size());
@@ -97,7 +100,11 @@ Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) 
     work += assessor.price(other->support_count);
     // But if they are few, the noise may be the other's, and the best pose's fit luck.
     const bool leads = scale == other->noise.scale || other_alarms - best.evidence.log_false_alarms > kLeastLead;
-    if (leads && is_decisive(scene, gains, assessor.gains(*other, scale, best.evidence), best, *other)) continue;
+    // Chance rates hold at their own scale only.
+    const bool alike = std::max(scale / best.noise.scale, best.noise.scale / scale) < std::sqrt(kScaleStep);
+    if (leads &&
+        is_decisive(scene, gains, assessor.gains(*other, scale, alike ? best.evidence : other->evidence), best, *other))
+      continue;
     const std::uint32_t inliers = other->noise.widening() > 1 ? other->support_count : other->count;
     result.rivals[result.rival_count++] = {scene.frames.restored(other->pose), inliers};
   }

@@ -1,6 +1,7 @@
 #include "graff/solve/localize.hpp"
 
 #include "solve/localize/sweep.hpp"
+#include "solve/mismatch.hpp"
 #include "solve/verdict.hpp"
 
 namespace graff {
@@ -25,14 +26,14 @@ constexpr Index kLeastBlocks = 8;
 constexpr Work kVerdictPart = 16;
 
 /// The share of the view that a rival has to hold.
-Real share_sought(const Query& query, const Modes& modes) {
+Real share_sought(const Query& query, const Modes& modes, Real least = kLeastShare) {
   const Mode& best = modes.best();
   const Real held = best.evidence.significant() ? best.evidence.votes : 0;
-  return std::max(held / static_cast<Real>(query.slots.size()), kLeastShare);
+  return std::max(held / static_cast<Real>(query.slots.size()), least);
 }
 
-/// Polishes the best poses of one base.
-void try_base(const Query& query, const Base& base, Real share, Modes& modes, Span<Shortlist> chunks, Meter& meter) {
+/// Polishes the best poses of one base. Returns whether it led to the best pose so far.
+bool try_base(const Query& query, const Base& base, Real share, Modes& modes, Span<Shortlist> chunks, Meter& meter) {
   const Sweep sweep(query, base, modes, share);
   const auto blocks = static_cast<Index>(query.map.blocks.size());
   const int count = std::clamp(static_cast<int>(blocks / kLeastBlocks), 1, kMostChunks);
@@ -45,6 +46,7 @@ void try_base(const Query& query, const Base& base, Real share, Modes& modes, Sp
   });
   Shortlist merged;
   for (const Shortlist& chunk : chunks.first(done)) {
+    merged.met_best |= chunk.met_best;
     for (const Candidate& entry : chunk.entries) merged.offer(entry, base.alike());
   }
   const auto probed = static_cast<Real>(base.size + base.probe_count);
@@ -53,29 +55,36 @@ void try_base(const Query& query, const Base& base, Real share, Modes& modes, Sp
     if (static_cast<Real>(candidate.count) < share_sought(query, modes) / 2 * probed) break;
     modes.challenge(candidate.pose, base.scale, meter);
   }
+  return merged.met_best;
 }
 
 /// Tries bases until one that lies wholly in a place as good as the best would almost surely have been among them.
 /// False if the meter stopped it well short of that.
-bool search_places(const Query& query, Modes& modes, Arena arena, Meter& meter) {
+bool search_places(const Query& query, Modes& modes, Real guess, Real least_share, Arena arena, Meter& meter) {
   const std::size_t size = query.slots.size();
   const Span<Shortlist> chunks = arena.take<Shortlist>(kMostChunks);
   List<Index> pool(arena.take<Index>(size));
   list_exact(query.scene, pool);
   if (const auto& near = query.scene.domain.near) modes.challenge(near->pose, meter);
   std::array<Real, 2> bases{};  // Of two features, and of three
-  Real scale = 1;
+  Real meetings = 0;
+  Real scale = guess;
   for (std::uint32_t serial = 0;; ++serial) {
     // Bases that were held to a much smaller noise missed rivals.
-    if (modes.scale(1) > std::sqrt(kScaleStep) * std::exchange(scale, modes.scale(1))) bases = {};
-    const Real share = share_sought(query, modes);
+    if (modes.scale(guess) > std::sqrt(kScaleStep) * std::exchange(scale, modes.scale(guess)))
+      std::tie(bases, meetings) = std::pair(std::array<Real, 2>{}, Real(0));
+    const Real share = share_sought(query, modes, least_share);
     const auto hits_of = [](Real clean) { return -std::log(1 - kSweepRecall * clean); };
-    const Real hits = bases[0] * hits_of(share * share) + bases[1] * hits_of(share * share * share);
+    const Real expected = bases[0] * hits_of(share * share) + bases[1] * hits_of(share * share * share);
+    // A place that is as good as the best is missed by n bases that met the best once in 2^n times.
+    const Real hits = std::max(expected, std::log(Real(2)) * meetings);
     // A small view has only so many: by now each pair of its features is expected eight times.
     const bool exhausted = serial >= 4 * square(pool.size());
     if (hits >= kSureHits || exhausted || !meter.spend(Base::price(size))) return hits >= kFairHits || exhausted;
     const Base base(query, pool, serial, scale);
-    try_base(query, base, serial < kHastyBases ? std::max(share, kUsualShare) : share, modes, chunks, meter);
+    const bool hasty = serial < kHastyBases && share < kUsualShare;
+    const bool met = try_base(query, base, hasty ? kUsualShare : share, modes, chunks, meter);
+    if (met && !hasty && modes.best().evidence.significant()) meetings += 1;
     if (!meter.stopped()) bases[base.size == 3 ? 1 : 0] += 1;
   }
 }
@@ -88,18 +97,21 @@ void localize_valid(const MapIndex& map, Span<const Feature> view, const Options
   Query query(map, view, options, workspace.capacity, arena, meter);
   Scene& scene = query.scene;
   result.noise = result.inlier_noise = scene.noise;
-  const Work for_verdict = verdict_price(scene);
+  const Work for_verdict = verdict_price(scene) + suspicion_price(scene);
   if (!meter.reserve(for_verdict)) return;
   Modes modes(scene, scene.frames.normalised(result.target_from_source), indices, arena);
   // The verdict goes over the view three times for each pose, and once more for the inliers.
   const Work for_matches =
       std::min(meter.left(), std::max(meter.left() / kVerdictPart, query.usual_price() * (3 * Modes::kKept + 1)));
   meter.reserve(for_matches);
-  const bool thorough = search_places(query, modes, arena, meter);
+  bool thorough = search_places(query, modes, 1, kLeastShare, arena, meter);
+  if (thorough && !modes.best().evidence.significant())
+    thorough = search_places(query, modes, kHintFactor, kUsualShare, arena, meter);
 
   Meter spare({for_matches});
   query.pay_from(spare);
-  meter.settle(for_verdict, pronounce(scene, modes, thorough, indices, arena, result));
+  meter.settle(for_verdict, pronounce(scene, modes, thorough, indices, arena, result) + suspicion_price(scene));
+  check_scale(scene, modes.best(), result);
   meter.settle(for_matches, spare.used());
   if (spare.stopped()) result.status = Status::kAmbiguous;
   for (std::size_t k = 0; k < result.inliers.size(); ++k) query.slots[k] = map.ids[query.slots[result.inliers[k]]];

@@ -117,7 +117,9 @@ void Sweep::try_match(const Slots& slots, Shortlist& shortlist, Meter& meter) co
                       squared_misfit(pair, mode->pose) <= square(mode->noise.scale * kGate);
              });
     };
-    if (std::any_of(modes_.all().begin(), modes_.all().end(), leads_to)) continue;
+    const auto* known = std::find_if(modes_.all().begin(), modes_.all().end(), leads_to);
+    shortlist.met_best |= known == modes_.all().begin() && !modes_.all().empty();
+    if (known != modes_.all().end()) continue;
     const std::uint32_t count = probe(pose, meter);
     if (count > 0) shortlist.offer({pose, count, static_cast<Real>(count)}, base_.alike());
   }
