@@ -105,6 +105,25 @@ TEST_CASE("Many fragments or repeats of two lines do not outvote eight others") 
   }
 }
 
+TEST_CASE("Fragments of wrongly matched walls do not keep the search from a pose with fewer rows") {
+  for (std::uint32_t seed = 0; seed < trials(5); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    const auto wall = [&](int k) {
+      return simulate::Shape{Kind::kPlane, scene.random.in_cube(4), Vector3::Unit(k % 3)};
+    };
+    for (int k = 0; k < 18; ++k) scene.add(wall(k));
+    for (int k = 0; k < 7; ++k) {  // Seven walls that agree with another pose, in six pieces each
+      const simulate::Shape whole = wall(k);
+      for (int piece = 0; piece < 6; ++piece) {
+        const simulate::Shape part = fragment_of(whole, scene.random);
+        scene.add(part, {part.kind, part.centre + Vector3(1, 2, 3), part.axis});
+      }
+    }
+    CHECK(scene.is_found());
+  }
+}
+
 TEST_CASE("Repeating rows adds nothing to the evidence") {
   for (std::uint32_t seed = 0; seed < trials(5); ++seed) {
     CAPTURE(seed);

@@ -153,11 +153,10 @@ void Assessor::observe(const Survey& survey, Mode& mode) {
   }
   if (!mode.held || !chance_can_help) return;
   mode.firm = gains_beyond(witnesses, pose_freedoms(scene_.planar).total()) > kConfirmation;
-  if (mode.firm) return;
-  if (witnesses > 0) mode.firm = stands_without(witnesses, mode) && witnesses > 2;
+  if (!mode.firm && witnesses > 0) mode.firm = stands_without(witnesses, mode) && witnesses > 2;
 
-  // Among few pairs, a motion that one alone holds need not be the weakest.
-  if (chosen_.size() > kFewPairs) return;
+  // Among few pairs, or few directions, a motion that one pair alone holds need not be the weakest.
+  if (chosen_.size() > kFewPairs && mode.evidence.chance.direction < kTyingShare) return;
   survey.mark_steering(selection(), marks_);
   for (std::size_t k = 0; k < chosen_.size() && mode.free.count == 0; ++k) {
     if (!contains(marks_, chosen_[k])) continue;

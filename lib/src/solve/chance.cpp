@@ -15,8 +15,8 @@ constexpr float kEquivalentGate = 2;
 constexpr float kLeaningGate = static_cast<float>(3 * kHintFactor);
 
 /// Two measurements of one flat are within so many deviations: in direction 99 times in 100, and in position, where
-/// a wider gate would join true neighbours, 9 times in 10. Those lie side by side, so end to end the whole tolerance
-/// holds.
+/// a wider gate would join true neighbours, 9 times in 10. Those are lines side by side, so for planes, and for lines
+/// end to end, the whole tolerance holds.
 constexpr float kParallelGate = 3;
 constexpr Real kSameGate = Real(2.15);
 
@@ -70,7 +70,9 @@ class Probe {
     }
     tilt_ = scaled(guest.largest_tilt_variance() + (guest.dim == 2 ? host.largest_tilt_variance() : 0));
     shift_ = scaled(host.centre_variance + guest.centre_variance);
-    squared_extent_ = static_cast<float>(host.is_sight ? kUnseen : square(host.extent + guest.extent / 2));
+    squared_extent_ = static_cast<float>(host.is_sight   ? kUnseen
+                                         : host.dim == 2 ? 0
+                                                         : square(host.extent + guest.extent / 2));
     cap_ = scaled(position_variance_cap(pair));
     const Triple<float> offset = to_floats(guest.centre) - centre_;
     deviation_ = std::sqrt(

@@ -24,8 +24,8 @@ constexpr Real kMostFactor = 4;
 /// Noise takes this much off the average chi-square of so many pairs, with one parameter, once in 1,000 times.
 constexpr Real kLeastGain = Real(10.8) / kScalePairs;
 
-/// This much off each pair's chi-square makes it e times as likely.
-constexpr Real kTellingGain = 2;
+/// And this much once in 15,000 times. It is a quarter of a pair of lines' whole chi-square, so it matters too.
+constexpr Real kTellingGain = 1;
 
 /// Each refit of the scale takes in pairs from farther out.
 constexpr int kRefits = 3;
@@ -68,15 +68,16 @@ std::pair<Real, Real> refit_scale(const Scene& scene, const Mode& mode) {
   Real gradient = 0;
   for_each_batch({scene.pairs.data(), {some.data(), count}}, [&](const Batch<Wide>& batch) {
     const Linearization linear(batch, mode.pose);
-    sums.add(linear, batch.live());
+    const Wide trust = batch.live() * trust_of(linear.chi_square(), square(mode.noise.estimate * kTolerance));
+    sums.add(linear, square(trust));
     // A change of scale shifts each source along its own arm.
-    const Triple<Wide> arm = turned(mode.pose.rotation, batch.centre(&FlatPair::source)) * batch.live();
+    const Triple<Wide> arm = turned(mode.pose.rotation, batch.centre(&FlatPair::source)) * trust;
     for (int row = 0; row < linear.rows(); ++row) {
       const auto& by = linear.jacobian[row].by;
       const Wide slope = arm.dot(Triple<Wide>{by[0], by[1], by[2]});
-      mixed.add(linear.jacobian[row], slope);
+      mixed.add(linear.jacobian[row], slope * trust);
       information += total(square(slope));
-      gradient += total(slope * linear.residual[row]);
+      gradient += total(slope * trust * linear.residual[row]);
     }
   });
   const Matrix6 of_pose = sums.information.total();
@@ -293,8 +294,9 @@ Suspicions suspect(const Scene& scene, const Mode& best, Status status, bool any
                                                   best.unit_count + Sample::kMostPairs / 2 <= scene.units.size();
   // The few pairs that a rigid motion fits of a scaled scene need not show the scale.
   const Real few = std::max(kMismatchShare * static_cast<Real>(scene.units.size()), Real(kFewPairs) / 2);
-  const bool weak = best.evidence.log_false_alarms > kOverwhelming && best.evidence.votes < few;
-  if (sized && room && (status != Status::kOk || suspicions.factor > 0 || weak))
+  const bool weak = best.evidence.log_false_alarms > kOverwhelming && best.evidence.votes <= few;
+  if (sized && (room || (anywhere && best.noise.widening() > 1)) &&
+      (status != Status::kOk || suspicions.factor > 0 || weak))
     suspicions.radius_ratio = scene.target_radius;
   return suspicions;
 }

@@ -36,9 +36,11 @@ struct Mode : Consensus {
   LmStop stop = LmStop::kInterrupted;
 
   bool determined() const { return held && free.count == 0; }
-  /// The share of the support that a rival needs. Among real errors much of it is fragments and chance.
+  /// The share of the support that a rival needs: the rest is fragments and chance. Among clean pairs up to a third of
+  /// the votes are lost only for being weak, as a rival's would be too.
   Real firm_share() const {
-    return heavy_tails ? std::min(evidence.votes / static_cast<Real>(unit_count), Real(1)) : 1;
+    const Real weakness = heavy_tails ? 1 : Real(1.5);
+    return std::min(weakness * evidence.votes / static_cast<Real>(std::max(unit_count, std::uint32_t{1})), Real(1));
   }
   Real firm_support() const { return firm_share() * static_cast<Real>(support_count); }
   /// Units too few to fix a pose are too few to rule chance out. But if none disagrees, what they lack is the cause.
@@ -51,17 +53,6 @@ struct Mode : Consensus {
     return step.dot(information.lazyProduct(step)) / square(noise.estimate);
   }
 };
-
-/// Of the pairs that two poses fit alike, up to one in so many falls outside the tolerance of one of them.
-inline constexpr std::size_t kStrayPart = 16;
-
-/// Whether a pose keeps the pairs of one that is free to move, and fixes it with more. It then has more evidence,
-/// whatever the errors of their two chance rates make of that.
-inline bool completes(const Mode& a, const Mode& b) {
-  return a.determined() && b.free.count > 0 && a.evidence.significant() && a.support_count > b.support_count &&
-         a.noise.scale < std::sqrt(kScaleStep) * b.noise.scale &&
-         kStrayPart * count_without(b.support, a.support) < b.support_count;
-}
 
 /// The plane that fits the supporters' sources best.
 inline Flat plane_of_support(const Scene& scene, const Mode& mode) {

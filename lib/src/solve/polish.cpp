@@ -126,8 +126,7 @@ bool Polisher::adopt(const Pose& pose, Mode& mode) {
   assessor_.choose(pose, kGate * kMostScale);
   mode.noise = assessor_.noise(scale);
   // Residuals beyond any noise that the hint may stand for show a wrong pose.
-  if (mode.noise.observed > kMostScale) mode.noise = {};
-  return finish(mode);
+  return finish(mode) && mode.noise.observed <= kMostScale;
 }
 
 /// From the median of the chosen pairs' misfits, each over its rows.

@@ -66,9 +66,8 @@ Outcome refine_locally(const Scene& scene, const Pose& start, const Options& opt
   meter.settle(modes.adoption_price(), modes.adoption_price());
 
   // Wrong pairs pull the other losses off, and the error would pass for noise. The robust fit is then a rival.
-  if (options.loss == Loss::kMixture || modes.best().noise.widening() == 1 ||
-      modes.best().support_count == chosen.size())
-    return outcome;
+  const Mode& best = modes.best();
+  if (options.loss == Loss::kMixture || !best.evidence.significant() || best.count == chosen.size()) return outcome;
   if (!meter.reserve(modes.adoption_price())) return {outcome.upper_bound, false};
   modes.challenge(found.pose, 1, meter);
   modes.adopt(found.pose, found.stop, kSameAnswer);

@@ -78,6 +78,12 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   return own > by_chance && !as_many && beyond_noise && (!copy || more_matches);
 }
 
+/// Whether the best pose keeps the pairs of one that is free to move, and fixes it with several more.
+bool completes(const Mode& best, const Mode& other) {
+  return best.determined() && other.free.count > 0 && best.evidence.votes > other.evidence.votes + kSeveral &&
+         count_without(other.support, best.basin) == 0;
+}
+
 Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) {
   const Mode& best = modes.best();
   Assessor& assessor = modes.assessor();
@@ -94,9 +100,10 @@ Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) 
       work += assessor.price(best.support_count);
     }
     // The same pairs have the same noise.
-    const Real scale = count_without(other->support, best.support) == 0 && scene.matcher == nullptr
-                           ? std::min(best.noise.scale, other->noise.scale)
-                           : other->noise.scale;
+    const Real scale =
+        count_without(other->support, best.heavy_tails ? best.support : best.basin) == 0 && scene.matcher == nullptr
+            ? std::min(best.noise.scale, other->noise.scale)
+            : other->noise.scale;
     work += assessor.price(other->support_count);
     // But if they are few, the noise may be the other's, and the best pose's fit luck.
     const bool leads = scale == other->noise.scale || other_alarms - best.evidence.log_false_alarms > kLeastLead;
