@@ -120,7 +120,8 @@ TEST_CASE("Fragments of wrongly matched walls do not keep the search from a pose
         scene.add(part, {part.kind, part.centre + Vector3(1, 2, 3), part.axis});
       }
     }
-    CHECK(scene.is_found());
+    // Along one axis it has only six walls against three, so it may well have a rival.
+    CHECK(is_near(scene.solver().solve().target_from_source, scene.truth()));
   }
 }
 

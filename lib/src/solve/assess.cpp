@@ -35,9 +35,12 @@ Assessor::Assessor(const Scene& scene, Span<Index> chosen, Arena& arena)
     : scene_(scene),
       chosen_(chosen),
       set_(arena.take<Mask>(scene.blocks())),
+      outdone_(arena.take<Mask>(scene.blocks())),
       marks_(arena.take<Mask>(blocks_for(scene.flats.size()))),
       values_(arena.take<float>(scene.flats.size())),
-      scratch_(arena.take<Fraction>(scene.flats.size())) {}
+      scratch_(arena.take<Fraction>(scene.flats.size())) {
+  fill_first(outdone_, 0);
+}
 
 void Assessor::choose_loosely(const Pose& pose, Real scale) {
   filter_loosely(scene_, pose, scale, set_);
@@ -113,6 +116,11 @@ void Assessor::assess(Mode& mode, bool chosen_at_pose) {
   mode.information = survey.information() * square(mode.noise.estimate);
   choose_units(mode.pose, scale);
   mode.evidence = weigh(scene_, mode.pose, scale, chosen_, set_, values_.data(), scratch_.data());
+  if (!mode.heavy_tails && !scene_.has_groups() && mode.noise.as_stated && mode.firm_share() < 1) {
+    for_each_member(mode.support, [&](Index index) {
+      values_[index] == kOutdone ? insert(outdone_, index) : erase(outdone_, index);
+    });
+  }
   mode.held = mode.firm = false;
   mode.free = {};
   mode.bias.setZero();

@@ -34,6 +34,9 @@ class Assessor {
   void assess(Mode& mode, bool chosen_at_pose = false);
   Work price(std::size_t chosen) const { return assessment_price(scene_, chosen); }
 
+  /// The pairs that a better one outdid at the last clean pose that they supported: fragments, as a rule.
+  Span<const Mask> outdone() const { return outdone_; }
+
   /// What each of the scene's flats adds to the evidence of a mode, at this scale. It lasts until the next call.
   Span<const float> gains(const Mode& mode, Real scale, const Evidence& like);
 
@@ -51,6 +54,7 @@ class Assessor {
   const Scene& scene_;
   List<Index> chosen_;
   Masks set_;
+  Masks outdone_;
   Masks marks_;         // The pairs whose misfits the last choice found, and after that scratch
   Span<float> values_;  // For each flat: its squared misfit, and after weighing its gain
   Span<Fraction> scratch_;

@@ -17,6 +17,7 @@ class Modes final : public Incumbent {  // NOLINT(cppcoreguidelines-virtual-clas
   const Mode& best() const override { return *order_[0]; }
   Span<Mode* const> all() const { return {order_.data(), size_}; }
   Assessor& assessor() { return assessor_; }
+  Span<const Mask> outdone() const { return assessor_.outdone(); }
 
   /// The scale of the noise to search at: what a pose beyond chance has shown, or else `guess`.
   Real scale(Real guess) const;

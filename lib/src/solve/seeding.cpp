@@ -126,6 +126,7 @@ class Drawer {
       // From far off along a direction of a building all its lines in that direction agree, but none overlaps.
       Real score = plan.overlapping ? 0 : kAgreement * static_cast<Real>(count);
       for_each_member(set_, [&](Index index) {
+        if (contains(modes.outdone(), index)) return;
         score +=
             2 * count > scene.pairs.size() ? 1 : overlap(scene.pairs[index].target, scene.pairs[index].source, pose);
       });
