@@ -121,7 +121,9 @@ TEST_CASE("Fragments of wrongly matched walls do not keep the search from a pose
       }
     }
     // Along one axis it has only six walls against three, so it may well have a rival.
-    CHECK(is_near(scene.solver().solve().target_from_source, scene.truth()));
+    const Result result = scene.solver().solve();
+    CHECK(offers(result, scene.truth()));
+    CHECK(result.status == (result.rival_count > 0 ? Status::kAmbiguous : Status::kOk));
   }
 }
 

@@ -15,8 +15,8 @@ constexpr float kEquivalentGate = 2;
 constexpr float kLeaningGate = static_cast<float>(3 * kHintFactor);
 
 /// Two measurements of one flat are within so many deviations: in direction 99 times in 100, and in position, where
-/// a wider gate would join true neighbours, 9 times in 10. Those are lines side by side, so for planes, and for lines
-/// end to end, the whole tolerance holds.
+/// a wider gate would join true neighbours, 9 times in 10. Only lines lie so close, so planes have the whole
+/// tolerance.
 constexpr float kParallelGate = 3;
 constexpr Real kSameGate = Real(2.15);
 
@@ -70,9 +70,7 @@ class Probe {
     }
     tilt_ = scaled(guest.largest_tilt_variance() + (guest.dim == 2 ? host.largest_tilt_variance() : 0));
     shift_ = scaled(host.centre_variance + guest.centre_variance);
-    squared_extent_ = static_cast<float>(host.is_sight   ? kUnseen
-                                         : host.dim == 2 ? 0
-                                                         : square(host.extent + guest.extent / 2));
+    same_gate_ = host.dim == 2 && !host.is_sight ? kTolerance : kSameGate;
     cap_ = scaled(position_variance_cap(pair));
     const Triple<float> offset = to_floats(guest.centre) - centre_;
     deviation_ = std::sqrt(
@@ -104,8 +102,7 @@ class Probe {
         return parallel & L::greater(variance * static_cast<float>(square(gate)), distance) << lane;
       };
       hits.aligned |= parallel & L::greater(turn_variance * kEquivalentGate, turn) << lane & ~within(kTolerance);
-      const L::Vector along = offset.x + offset.y + offset.z - distance;
-      hits.same |= within(kSameGate) | (within(kTolerance) & L::greater(along, L::all(squared_extent_)) << lane);
+      hits.same |= within(same_gate_);
       hits.beside |= within(kBandEdge) & ~within(kTolerance);
     });
     return hits;
@@ -129,7 +126,7 @@ class Probe {
   float tilt_;
   float shift_;
   float cap_;
-  float squared_extent_;  // Beyond which a guest is end to end with the host
+  Real same_gate_;
   float deviation_;
   bool targets_;
 };

@@ -236,16 +236,16 @@ class Alternative {
     return evidence_.significant();
   }
 
-  /// The two problems' chance rates have their own errors, so the lead counts up to twice what the votes and the noise
-  /// explain.
+  /// The two problems' chance rates have their own errors, so the lead of clean pairs counts up to twice what the votes
+  /// and the noise explain.
   bool leads_by(Real margin, Real least_lead) const {
     const Evidence& rigid = suspicions_.rigid;
     const Real lead = rigid.log_false_alarms - evidence_.log_false_alarms;
     const Real by_votes = evidence_.log_false_alarms * (rigid.votes / evidence_.votes - 1);
     const Real by_noise = rigid.votes > 0 ? suspicions_.rows * std::log(suspicions_.deviation / deviation_) : 0;
     const Real reckoned = by_votes + by_noise;
-    return lead > least_lead && std::clamp(lead, reckoned, 2 * std::abs(reckoned)) > margin - kLogFalseAlarms &&
-           reckoned > 0;
+    const Real counted = suspicions_.heavy_tails ? reckoned : std::max(reckoned, std::min(lead, 2 * reckoned));
+    return lead > least_lead && counted > margin - kLogFalseAlarms;
   }
 
   const Input& input_;

@@ -54,6 +54,20 @@ struct Mode : Consensus {
   }
 };
 
+/// Between two and three matches: chance alone seldom adds even two to one pose of a symmetric scene.
+inline constexpr Real kSeveral = Real(2.25);
+
+/// Of the pairs that two poses fit alike, up to one in so many falls outside the tolerance of one of them.
+inline constexpr std::size_t kStrayPart = 16;
+
+/// Whether a pose keeps the pairs of one that is free to move, and fixes it with several more. It is then the better,
+/// whatever the segments' overlap happens to be along the free motion.
+inline bool completes(const Mode& a, const Mode& b) {
+  return a.determined() && b.free.count > 0 && a.evidence.significant() &&
+         a.evidence.votes > b.evidence.votes + kSeveral && a.support_count > b.support_count + 2 &&
+         kStrayPart * count_without(b.support, a.support) < b.support_count;
+}
+
 /// The plane that fits the supporters' sources best.
 inline Flat plane_of_support(const Scene& scene, const Mode& mode) {
   Scatter scatter;

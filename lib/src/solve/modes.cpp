@@ -21,7 +21,9 @@ constexpr Real kFewRows = 6;
 /// Each polish ends at up to three scales, so this is a few of them.
 constexpr int kEnoughFinds = 8;
 
-bool better(const Mode& a, const Mode& b) { return a.evidence.log_false_alarms < b.evidence.log_false_alarms; }
+bool better(const Mode& a, const Mode& b) {
+  return completes(a, b) || (a.evidence.log_false_alarms < b.evidence.log_false_alarms && !completes(b, a));
+}
 
 bool distinct(const Scene& scene, const Mode& a, const Mode& b) {
   const Vector6 step = step_between(a.pose, b.pose);

@@ -28,9 +28,6 @@ constexpr Real kTailDeviations = 2;
 /// In nats: 150 times as likely. The hint, which is right 20 times in 21, makes that up to more than 1,000.
 constexpr Real kLeastLead = 5;
 
-/// Between two and three matches: chance alone seldom adds even two to one pose of a symmetric scene.
-constexpr Real kSeveral = Real(2.25);
-
 /// Whether the evidence for one pose is so much more than for another that neither noise nor chance made the lead.
 bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> other_gains, const Mode& best,
                  const Mode& other_mode) {
@@ -78,12 +75,6 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   return own > by_chance && !as_many && beyond_noise && (!copy || more_matches);
 }
 
-/// Whether the best pose keeps the pairs of one that is free to move, and fixes it with several more.
-bool completes(const Mode& best, const Mode& other) {
-  return best.determined() && other.free.count > 0 && best.evidence.votes > other.evidence.votes + kSeveral &&
-         count_without(other.support, best.basin) == 0;
-}
-
 Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) {
   const Mode& best = modes.best();
   Assessor& assessor = modes.assessor();
@@ -107,8 +98,9 @@ Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) 
     work += assessor.price(other->support_count);
     // But if they are few, the noise may be the other's, and the best pose's fit luck.
     const bool leads = scale == other->noise.scale || other_alarms - best.evidence.log_false_alarms > kLeastLead;
-    // Chance rates hold at their own scale only.
-    const bool alike = std::max(scale / best.noise.scale, best.noise.scale / scale) < std::sqrt(kScaleStep);
+    // The crowding of a map holds at its own scale only.
+    const bool alike = scene.matcher == nullptr ||
+                       std::max(scale / best.noise.scale, best.noise.scale / scale) < std::sqrt(kScaleStep);
     if (leads &&
         is_decisive(scene, gains, assessor.gains(*other, scale, alike ? best.evidence : other->evidence), best, *other))
       continue;
