@@ -218,8 +218,9 @@ TEST_CASE("a mirror image and another unit are named") {
   const bool mirrored = GENERATE(false, true);
   Files files("lines-0");
   for (io::FeatureRow& row : files.source.rows) {
-    for (io::Point3& point : row.points)
+    for (io::Point3& point : row.points) {
       point = mirrored ? io::Point3(point.y(), point.x(), point.z()) : io::Point3(1000 * point);
+    }
   }
   files.save();
   const Json answer = files.solve("register", 1);

@@ -97,8 +97,9 @@ void Assessor::assess(Mode& mode, bool chosen_at_pose) {
   fill_first(mode.support, 0);
   for_each_member(marks_.first(set_.size()), [&](Index index) {
     if (Real(values_[index]) <= square(kTolerance)) insert(mode.inliers, index);
-    if (Real(values_[index]) <= square(scale * kTolerance) && contains(scene_.fitted, index))
+    if (Real(values_[index]) <= square(scale * kTolerance) && contains(scene_.fitted, index)) {
       insert(mode.support, index);
+    }
     if (Real(values_[index]) > square(scale * kGate)) erase(set_, index);
   });
   list_fitted();

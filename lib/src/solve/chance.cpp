@@ -196,8 +196,9 @@ Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Ind
       for (unsigned left = hits.same & set[block]; left != 0; left &= left - 1) {
         const Index other = block * kBlock + port::lowest_bit(left);
         if (std::pair(misfits[other], other) < std::pair(misfits[unit], unit) &&
-            same_claim(pair, scene.pairs[other], scale))
+            same_claim(pair, scene.pairs[other], scale)) {
           return false;
+        }
       }
       if (hits.beside == 0 || overlaps_tried == kMostOverlaps) continue;
       overlaps += overlap(pair.target, scene.pairs[block * kBlock + port::lowest_bit(hits.beside)].source, pose);
@@ -220,8 +221,9 @@ Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Ind
   }
   Chance chance;
   chance.direction = std::max(directions.value(), leaning.value() * Real(kEquivalentGate / square(kLeaningGate)));
-  if (scene.matcher == nullptr)
+  if (scene.matcher == nullptr) {
     chance.unshuffled = std::max(otherwise_aligned(scene, pose, scale, set) - chance.direction, Real(0));
+  }
   if (positions.hits > 1) chance.position = kBandShare * static_cast<Real>(positions.hits - 1) / deviations;
   chance.overlap = overlaps / static_cast<Real>(overlaps_tried);
   chance.pooled =

@@ -29,8 +29,9 @@ Domain Frames::domain(const Options& options, bool sensor_is_target) const {
     result.level = Domain::Level{gravity->down_in_target.normalized(), gravity->down_in_source.normalized(),
                                  chord_of(gravity->tolerance_rad)};
   }
-  if (options.planar)
+  if (options.planar) {
     result.heading = std::exchange(result.level, Domain::Level{Vector3::UnitZ(), Vector3::UnitZ(), 0});
+  }
   return result;
 }
 

@@ -296,8 +296,9 @@ Suspicions suspect(const Scene& scene, const Mode& best, Status status, bool any
   const Real few = std::max(kMismatchShare * static_cast<Real>(scene.units.size()), Real(kFewPairs) / 2);
   const bool weak = best.evidence.log_false_alarms > kOverwhelming && best.evidence.votes <= few;
   if (sized && (room || (anywhere && best.noise.widening() > 1)) &&
-      (status != Status::kOk || suspicions.factor > 0 || weak))
+      (status != Status::kOk || suspicions.factor > 0 || weak)) {
     suspicions.radius_ratio = scene.target_radius;
+  }
   return suspicions;
 }
 

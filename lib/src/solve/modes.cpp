@@ -93,8 +93,9 @@ void Modes::challenge(const Pose& pose, Real scale, Meter& meter) {
     const Real own_scale = spare().noise.scale;
     const std::uint32_t support = spare().support_count;
     admit(scale);
-    if (!polisher_.reach_out(found, own_scale, spare(), meter) || spare().support_count <= support || !widen(meter))
+    if (!polisher_.reach_out(found, own_scale, spare(), meter) || spare().support_count <= support || !widen(meter)) {
       return;
+    }
   }
 
   // Real errors have a sharp core and wide tails. So a new pose is tried at smaller scales, while its evidence rises.
@@ -116,13 +117,15 @@ bool Modes::widen(Meter& meter) {
   Real least_alarms = std::numeric_limits<Real>::max();
   for (Mode& mode = spare();;) {
     const Real alarms = mode.evidence.log_false_alarms;
-    if (alarms < least_alarms)
+    if (alarms < least_alarms) {
       std::tie(best_pose, best_scale, least_alarms) = std::tuple(mode.pose, mode.noise.scale, alarms);
+    }
     const bool close = alarms <= least_alarms + kAboutAsGood * std::abs(least_alarms);
     if (!mode.noise.held_down() && (alarms == least_alarms || (close && !mode.heavy_tails))) return true;
     const Pose pose = mode.pose;
-    if (!mode.noise.held_down() || !close || !polisher_.rescale(pose, kScaleStep * mode.noise.scale, mode, meter))
+    if (!mode.noise.held_down() || !close || !polisher_.rescale(pose, kScaleStep * mode.noise.scale, mode, meter)) {
       break;
+    }
   }
   return polisher_.rescale(best_pose, best_scale, spare(), meter);
 }
@@ -135,8 +138,9 @@ bool Modes::admit(Real scale) {
     return false;
   }
   std::copy(fresh.support.begin(), fresh.support.end(), fresh.basin.begin());
-  if (fresh.determined() && fresh.evidence.significant() && scene_.matcher == nullptr)
+  if (fresh.determined() && fresh.evidence.significant() && scene_.matcher == nullptr) {
     filter_loosely(scene_, fresh.pose, std::max(scale, fresh.noise.scale), fresh.basin);
+  }
   std::size_t kept = 0;
   for (std::size_t k = 0; k < size_; ++k) {
     if (!better(fresh, *order_[k]) || distinct(scene_, fresh, *order_[k])) {

@@ -79,8 +79,9 @@ bool Polisher::conclude(Mode& mode, std::uint32_t least, Real most_scale, Meter&
     meter.settle(reserved, worthwhile ? assessor_.price(chosen) : 0);
     if (!allowed) return false;
     if (mode.held || pass > 0 || !mode.plausible(scene_) || meter.left() < 2 * reserved ||
-        !meter.spend(20 * work::kSolve))
+        !meter.spend(20 * work::kSolve)) {
       break;
+    }
 
     // Along a free motion the minimum is noise, and may be anywhere. So hold the pose where the user expects it.
     mode.pose = slid_home(mode);

@@ -98,8 +98,9 @@ bool prepare(const Input& input, const Options& options, const Capacity& capacit
   } else {
     add_pairs(input.pairs, options.noise, input.source_factor, scene);
   }
-  for (FlatPair& pair : Span<FlatPair>(scene.flats).first(input.mirrored ? size : 0))
+  for (FlatPair& pair : Span<FlatPair>(scene.flats).first(input.mirrored ? size : 0)) {
     pair.source = mirrored(pair.source);
+  }
 
   scene.domain = scene.frames.domain(options, input.camera != nullptr);
   find_units(scene, arena, meter);

@@ -162,8 +162,9 @@ class Drawer {
     const Real chord = (level->chord + bearing.deviation) / lever;
     fill_first(set_, 0);
     for (const Matrix3& rotation : rotations) {
-      if (filter(table.directions.data(), followers_, ball_around(rotation, chord), tolerance, spare_.data()) < least)
+      if (filter(table.directions.data(), followers_, ball_around(rotation, chord), tolerance, spare_.data()) < least) {
         continue;
+      }
       for (std::size_t k = 0; k < set_.size(); ++k) set_[k] |= spare_[k];
     }
     std::swap(set_, followers_);
@@ -176,8 +177,9 @@ class Drawer {
     // Where most pairs support a pose, one that is near it needs no counting.
     const bool mostly_right = 2 * modes.best().support_count > scene.pairs.size();
     if (!scene.may_allow(pose, scene.sample_error(plan.scale)) ||
-        (mostly_right && modes.knows(pose, plan.scale, scene.fitted)) || !meter.spend(price))
+        (mostly_right && modes.knows(pose, plan.scale, scene.fitted)) || !meter.spend(price)) {
       return 0;
+    }
     const std::uint32_t count = filter_loosely(scene, pose, plan.leniency * plan.scale, set_, plan.floor);
     return count >= plan.floor && !modes.knows(pose, plan.scale, set_) ? count : 0;
   }
@@ -238,8 +240,9 @@ class Seeder {
       for (int k = 0; k < 3; ++k) other.rotation.col(k) -= 2 * normal.dot(other.rotation.col(k)) * normal;
     }
     other.translation += centre - other * plane.centre;
-    if (2 * filter_loosely(scene_, other, scale_, drawers_[0].set()) >= best.support_count)
+    if (2 * filter_loosely(scene_, other, scale_, drawers_[0].set()) >= best.support_count) {
       modes_.challenge(other, meter_);
+    }
   }
 
  private:
@@ -349,9 +352,10 @@ class Seeder {
       // A sample whose pose was never looked into has not been tried.
       if (!meter_.spend(work::kSplit + work::kPoint * scene_.pairs.size())) return {};
       filter_loosely(scene_, candidate.pose, scale_, drawers_[0].set());
-      if (!modes_.knows(candidate.pose, scale_, drawers_[0].set()))
+      if (!modes_.knows(candidate.pose, scale_, drawers_[0].set())) {
         modes_.challenge(candidate.pose, modes_.best().heavy_tails ? scale_ : std::max(scale_, modes_.scale(scale_)),
                          meter_);
+      }
     }
     return meter_.stopped() ? Coverage{} : merged.coverage;
   }

@@ -83,8 +83,9 @@ Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) 
   for (const Mode* other : modes.all()) {
     const Real other_alarms = other->evidence.log_false_alarms;
     if (other == &best || completes(best, *other) ||
-        other_alarms + 2 * kLogFalseAlarms > kNegligibleShare * best.evidence.log_false_alarms)
+        other_alarms + 2 * kLogFalseAlarms > kNegligibleShare * best.evidence.log_false_alarms) {
       continue;
+    }
     if (gains.empty()) {
       gains = arena.take<float>(scene.flats.size());
       std::copy_n(assessor.gains(best, best.noise.scale, best.evidence).data(), gains.size(), gains.data());
@@ -101,9 +102,10 @@ Work find_rivals(const Scene& scene, Modes& modes, Arena arena, Result& result) 
     // The crowding of a map holds at its own scale only.
     const bool alike = scene.matcher == nullptr ||
                        std::max(scale / best.noise.scale, best.noise.scale / scale) < std::sqrt(kScaleStep);
-    if (leads &&
-        is_decisive(scene, gains, assessor.gains(*other, scale, alike ? best.evidence : other->evidence), best, *other))
+    if (leads && is_decisive(scene, gains, assessor.gains(*other, scale, alike ? best.evidence : other->evidence), best,
+                             *other)) {
       continue;
+    }
     const std::uint32_t inliers = other->noise.widening() > 1 ? other->support_count : other->count;
     result.rivals[result.rival_count++] = {scene.frames.restored(other->pose), inliers};
   }

@@ -53,8 +53,9 @@ Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Rea
   for (std::uint32_t draw = 1; draw < kFairBase && picky; ++draw) {
     const Index other = pool[random.below(pool.size())];
     const Flat& held = flat(features[0]);
-    if (flat(other).dim == held.dim && flat(other).largest_tilt_variance() < held.largest_tilt_variance())
+    if (flat(other).dim == held.dim && flat(other).largest_tilt_variance() < held.largest_tilt_variance()) {
       features[0] = other;
+    }
   }
   const Flat& first = flat(features[0]);
   Grip grip = Grip().with(first);
@@ -76,8 +77,9 @@ Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Rea
     }
     if (most == 0) break;
     const Grip firmer = grip.with(flat(features[size]));
-    if (size == 2 && first.dim + flat(features[1]).dim == 2 && firmer.firmness() < kWorthAThird * grip.firmness())
+    if (size == 2 && first.dim + flat(features[1]).dim == 2 && firmer.firmness() < kWorthAThird * grip.firmness()) {
       break;
+    }
     grip = firmer;
     ++size;
   }

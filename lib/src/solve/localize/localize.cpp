@@ -71,8 +71,9 @@ bool search_places(const Query& query, Modes& modes, Real guess, Real least_shar
   Real scale = guess;
   for (std::uint32_t serial = 0;; ++serial) {
     // Bases that were held to a much smaller noise missed rivals.
-    if (modes.scale(guess) > std::sqrt(kScaleStep) * std::exchange(scale, modes.scale(guess)))
+    if (modes.scale(guess) > std::sqrt(kScaleStep) * std::exchange(scale, modes.scale(guess))) {
       std::tie(bases, meetings) = std::pair(std::array<Real, 2>{}, Real(0));
+    }
     const Real share = share_sought(query, modes, least_share);
     const auto hits_of = [](Real clean) { return -std::log(1 - kSweepRecall * clean); };
     const Real expected = bases[0] * hits_of(share * share) + bases[1] * hits_of(share * share * share);
@@ -105,8 +106,9 @@ void localize_valid(const MapIndex& map, Span<const Feature> view, const Options
       std::min(meter.left(), std::max(meter.left() / kVerdictPart, query.usual_price() * (3 * Modes::kKept + 1)));
   meter.reserve(for_matches);
   bool thorough = search_places(query, modes, 1, kLeastShare, arena, meter);
-  if (thorough && !modes.best().evidence.significant())
+  if (thorough && !modes.best().evidence.significant()) {
     thorough = search_places(query, modes, kHintFactor, kUsualShare, arena, meter);
+  }
 
   Meter spare({for_matches});
   query.pay_from(spare);

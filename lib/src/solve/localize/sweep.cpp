@@ -80,9 +80,10 @@ unsigned Sweep::candidates(int member, Index block, const Slots& earlier) const 
     }
     // A match that is far less exact than the base expects would pass every tie, and give a useless pose.
     failed |= WidestLanes::greater(shapes.tilt, WidestLanes::all(static_cast<float>(3 * base_.turn)));
-    if (base_.picky)
+    if (base_.picky) {
       failed |= WidestLanes::greater(WidestLanes::all(kLeastLength * std::abs(members_[member].radius)),
                                      WidestLanes::abs(shapes.radius));
+    }
     for (int j = 0; j < member && failed != (1U << kLanes) - 1; ++j) {
       failed |= ties_[j + member - 1].broken(shapes, shape_at(earlier[j]));
     }
@@ -136,8 +137,9 @@ std::uint32_t Sweep::probe(const Pose& pose, Meter& meter) const {
     if (!query_.for_each_under(seen, tolerance_, meter, [&](Index slot) {
           met |= std::abs(query_.map.blocks[slot / kBlock].rows[MapBlock::kRadius][slot % kBlock]) >
                  kLeastLength * std::abs(seen.radius);
-        }))
+        })) {
       return 0;
+    }
     count += met ? 1 : 0;
     credit += met ? 2 / share_ - 1 : -1;
     if (credit <= 0) return 0;
