@@ -3,9 +3,11 @@
 //   2. PairTable::assign          the target's pairs of surfels                     cloud/pair_table.cpp
 //   3. search                     vote, fit, and rank by evidence                   cloud/search.cpp
 //   4. conclude                   the last fit, rivals, free motions and the covariance
+//   5. unbend                     the pose again, with the errors of the rays       cloud/bend.cpp
 
 #include "cloud/registration.hpp"
 
+#include "cloud/bend.hpp"
 #include "cloud/uncertainty.hpp"
 #include "evidence/thresholds.hpp"
 #include "features/thresholds.hpp"
@@ -38,6 +40,19 @@ void end(const Meter& meter, CloudResult& result) {
   if (meter.stopped()) result.status = Status::kAmbiguous;
   result.work = meter.used();
   result.stop = meter.stop();
+}
+
+/// The verdict rests on the rigid fit, which has less freedom to make two places agree. Either model may be the nearer
+/// to the truth, so the covariance covers both.
+void unbend(const Scan& target, const Scan& source, const Domain& domain, Meter& meter, CloudResult& result) {
+  if (result.status != Status::kOk && result.status != Status::kAmbiguous) return;
+  if (!meter.spend(bend_price(target, source))) return;
+  const Pose rigid = result.target_from_source;
+  const std::optional<Motion> held = held_in(domain, fit_with_bends(target, source, narrowed(rigid)), source);
+  if (!held) return;
+  result.target_from_source = domain.nearest(widened(*held), Matrix6::Identity()).value_or(rigid);
+  const Vector6 step = step_between(result.target_from_source, rigid);
+  result.covariance += step * step.transpose();
 }
 
 /// At one voxel, between those that each cloud would have alone.
@@ -166,6 +181,7 @@ CloudResult register_clouds(const Cloud& target, const Cloud& source, const Opti
     cloud::register_pair(fixed, moving, options, blind_inliers, meter, arena, blind);
     if (blind.status == Status::kOk) result = blind;
   }
+  cloud::unbend(fixed, moving, cloud::domain_of(options), meter, result);
   cloud::end(meter, result);
   return result;
 }

@@ -47,7 +47,6 @@ struct Products {
   const Motion pose = target.world_from_scan.inverse() * world_from_source;
   const Point pivot = pose * source.centre;
   const bool sided = source.sided && target.scan->sided;
-  const float slack_variance = square(slack * hosts.voxel);
   Products products;
   const std::size_t step = step_for(guests.size(), schedule.most_surfels);
   for (std::size_t index = 0; index < guests.size(); index += step) {
@@ -56,11 +55,10 @@ struct Products {
     const Point turned = pose.rotation * guest.normal;
     const Surfel* host = hosts.match(point, turned, sided);
     if (host == nullptr) continue;
-    const Point own = turned.dot(host->normal) < 0 ? Point(-turned) : turned;
+    const Point own = facing_as(*host, turned);
     const Point normal = (own + host->normal) / 2;
     const float residual = normal.dot(point - host->centre);
-    const float variance = kCentreVariance * (square(guest.noise) + square(host->noise)) + slack_variance;
-    const float weight = (kResidualTails + 1) / (kResidualTails * variance + square(residual));
+    const float weight = weight_of(residual, *host, guest, slack * hosts.voxel);
     products.add(point - pivot, normal, residual, weight);
     if (matches == nullptr) continue;
     const Matrix<float, 3, 3>& turn = target.world_from_scan.rotation;
@@ -77,6 +75,12 @@ struct Products {
 
 }  // namespace
 
+Motion stepped(const Motion& world_from_source, const Vector6& step, const Scan& source) {
+  const Matrix<float, 3, 3> rotation =
+      nearest_rotation(rotation_from_vector(step.tail<3>()) * world_from_source.rotation.cast<Real>(), 1).cast<float>();
+  return {rotation, world_from_source * source.centre + step.head<3>().cast<float>() - rotation * source.centre};
+}
+
 Motion fit_surfels(Span<const Target> targets, const Scan& source, Motion world_from_source, const Schedule& schedule,
                    Meter& meter, List<Match>* matches) {
   const SurfelSet& guests = schedule.coarse ? source.coarse : source.fine;
@@ -90,17 +94,10 @@ Motion fit_surfels(Span<const Target> targets, const Scan& source, Motion world_
     for (const Target& target : targets) {
       add_target(target, source, world_from_source, schedule, slack, equations, last ? matches : nullptr);
     }
-    // A motion that the surfels leave free must not follow their noise.
-    const Real floor = kHolding * equations.information.topLeftCorner<3, 3>().trace();
-    equations.information.diagonal().head<3>().array() += floor;
-    equations.information.diagonal().tail<3>().array() += floor * square(source.radius);
+    hold_free_motions(equations.information, source);
     const std::optional<LmStep> found = damped_step(equations, 0);
     if (!found || !is_finite(found->step.sum())) break;
-    const Point pivot = world_from_source * source.centre + found->step.head<3>().cast<float>();
-    world_from_source.rotation =
-        nearest_rotation(rotation_from_vector(found->step.tail<3>()) * world_from_source.rotation.cast<Real>(), 1)
-            .cast<float>();
-    world_from_source.translation = pivot - world_from_source.rotation * source.centre;
+    world_from_source = stepped(world_from_source, found->step, source);
 
     const auto moved =
         static_cast<float>(found->step.head<3>().norm() + source.radius * found->step.tail<3>().norm()) / guests.voxel;

@@ -135,6 +135,16 @@ inline constexpr float kHolding = 1e-4F;
 /// A step this small changes no match.
 inline constexpr float kSettled = 0.005F;
 
+/// See cloud/bend.hpp. The deviation of a bend before any data: a scanner's angles are good to a few tenths of a
+/// degree.
+inline constexpr float kBendRad = 0.003F;
+
+/// Neighbours share their errors, so against that prior all the matches count as so many.
+inline constexpr float kIndependentMatches = 500;
+
+/// A bend is linear, so passes only settle the weights and the matches.
+inline constexpr int kBendPasses = 4;
+
 // ---- The verdict
 
 /// See cloud/overlap.hpp.

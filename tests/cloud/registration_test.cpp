@@ -38,6 +38,31 @@ TEST_CASE("Two scans are registered in any orientation, within their covariance,
   CHECK(chi_square > 0.01);
 }
 
+TEST_CASE("Rays that all point too high or too low hardly tilt the pose, whichever scan is the target") {
+  Real squares = 0;
+  const std::uint32_t count = trials(6);
+  for (std::uint32_t seed = 0; seed < count; ++seed) {
+    ScanPair pair(Place::kStreet, seed, lidar_of_kind(seed % 2));
+    const Real error_rad = Real(seed % 4 < 2 ? 0.005 : -0.005);
+    for (const auto& [scan, pose] :
+         {std::pair(&pair.target, pair.world_from_target), std::pair(&pair.source, pair.world_from_source)}) {
+      const Vector3 up = pose.rotation.row(2).transpose();
+      for (std::size_t k = 0; k < scan->values.size(); k += 4) {
+        Eigen::Map<Eigen::Vector3f> point(&scan->values[k]);
+        const Vector3 ray = point.cast<Real>();
+        point = (Eigen::AngleAxis<Real>(error_rad, ray.cross(up).normalized()) * ray).cast<float>();
+      }
+    }
+    const CloudResult result = registered(pair);
+    REQUIRE(result.status == Status::kOk);
+    squares += step_between(result.target_from_source, pair.truth()).tail<3>().squaredNorm();
+
+    std::swap(pair.target, pair.source);
+    CHECK(is_near(registered(pair).target_from_source.inverse(), result.target_from_source, 0.003, 0.0003));
+  }
+  CHECK(std::sqrt(squares / static_cast<Real>(count)) < 0.0017);  // A rigid fit has 0.0037.
+}
+
 TEST_CASE("The unit of two clouds, and a frame that is not their sensor's, change no pose") {
   for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
     ScanPair pair(Place::kRoom, seed);
