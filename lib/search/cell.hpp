@@ -53,7 +53,22 @@ struct Cell {
     for (int k = 0; k < 3; ++k) point[(face + 1 + k) % 4] = kGridUnit * static_cast<float>(grid[k]);
     return point;
   }
+  float squared_norm() const {
+    const auto [w, x, y, z] = centre();
+    return w * w + x * x + y * y + z * z;
+  }
 };
+
+/// For each of a cell's coordinates: its unit quaternion times the conjugate of the centre, times `scale`.
+inline std::array<std::array<float, 4>, 3> edges_of(const Cell& cell, float scale) {
+  const auto [w, x, y, z] = cell.centre();
+  const std::array<std::array<float, 4>, 4> product{{{w, -x, -y, -z}, {x, w, z, -y}, {y, -z, w, x}, {z, y, -x, w}}};
+  std::array<std::array<float, 4>, 3> edges;
+  for (int k = 0; k < 3; ++k) {
+    for (int i = 0; i < 4; ++i) edges[k][i] = product[(cell.face + 1 + k) % 4][i] * scale;
+  }
+  return edges;
+}
 
 /// How far a rotation may be from a centre, without trigonometry.
 struct Turn {

@@ -40,10 +40,10 @@ std::uint32_t filter_consistent(const Table& table, Index leader, Span<const Mas
     const V gap = L::abs(a - b) - kRounding;
     report(0, L::greater(gap * L::abs(gap), allowed) & L::greater(V{}, deviation));
   })[0];
-  if (left < least || own_position(PositionBlock::kHost) != 1) return left;
+  if (left < least || own_position(PositionBlock::kHost) != 2) return left;
 
   // A target line passes within sqrt(cap) tolerance of its source's centre, and the moment is the same all along it.
-  const float own_shift = std::sqrt(own_position(PositionBlock::kCap)) * tolerance;
+  const float own_shift = own_position(PositionBlock::kCap) * tolerance;
   return filter_sets<kLanes, 1>({set, parent.size()}, set, [&](std::size_t block, int lane, auto report) {
     const Reader<kLanes, DirectionBlock> row{table.directions[block], lane};
     const Reader<kLanes, PositionBlock> position{table.positions[block], lane};
@@ -55,9 +55,9 @@ std::uint32_t filter_consistent(const Table& table, Index leader, Span<const Mas
     const V deviation = row(DirectionBlock::kDeviation);
     const Triple<V> centre = position.triple(PositionBlock::kTargetCentre);
     const V rounding = (in_target.dot(in_target) + centre.dot(centre) + position(PositionBlock::kArm) + 2) * kRounding;
-    const V allowed = L::sqrt(position(PositionBlock::kCap)) * tolerance + own_shift + rounding +
+    const V allowed = position(PositionBlock::kCap) * tolerance + own_shift + rounding +
                       L::sqrt(in_source.dot(in_source)) * (chord_allowed(deviation, tolerance) + own_chord);
-    const unsigned lines = L::greater(V{}, deviation) & L::greater(L::all(1.5F), position(PositionBlock::kHost));
+    const unsigned lines = L::greater(V{}, deviation) & L::greater(position(PositionBlock::kHost), L::all(1.5F));
     report(0, L::greater(L::abs(a - b), allowed) & lines);
   })[0];
 }

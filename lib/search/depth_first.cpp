@@ -1,5 +1,6 @@
 #include "search/depth_first.hpp"
 
+#include "search/placement.hpp"
 #include "search/slabs.hpp"
 
 namespace graff::detail {
@@ -119,7 +120,7 @@ bool DepthFirstSearch::settled_by_translations(const ProofGoal& goal, Level& lev
   Hull& hull = level.hull;
   const Hull searched = std::exchange(hull, Hull::nothing());
   const std::optional<Vector3> translation =
-      open_translation(goal, ball, count, least_lost, smallest ? nullptr : &hull, searched, meter);
+      open_translation(goal, level.cell, ball, count, least_lost, smallest ? nullptr : &hull, searched, meter);
   if (!translation) return true;
   if (!smallest) {
     keep_within(goal, hull, ball, survivors.table, set, meter);
@@ -151,9 +152,10 @@ void DepthFirstSearch::keep_within(const ProofGoal& goal, const Hull& hull, cons
 
 /// Of the pairs in scratch_. A cell is open if it is so small that the rotation's ball is what keeps it alive. All
 /// such are added to `hull`; without one the search stops at the first.
-std::optional<Vector3> DepthFirstSearch::open_translation(const ProofGoal& goal, const RotationBall& ball,
-                                                          std::uint32_t count, std::uint32_t least_lost, Hull* hull,
-                                                          const Hull& searched, Meter& meter) {
+std::optional<Vector3> DepthFirstSearch::open_translation(const ProofGoal& goal, const Cell& rotations,
+                                                          const RotationBall& ball, std::uint32_t count,
+                                                          std::uint32_t least_lost, Hull* hull, const Hull& searched,
+                                                          Meter& meter) {
   const Table& table = goal.problem.table;
   const Domain& domain = goal.problem.domain;
   if (!meter.spend(work::kSplit + count + 2 * work::kTranslationSlabs * table.blocks())) return std::nullopt;
@@ -162,7 +164,7 @@ std::optional<Vector3> DepthFirstSearch::open_translation(const ProofGoal& goal,
 
   const std::size_t blocks = blocks_for(count);
   const Masks outliers = placed_outliers_.first(blocks);
-  place_members(table, scratch_, ball, placed_.data());
+  place_members(table, scratch_, rotations, ball, goal.tolerance, placed_.data());
   fill_first(outliers, 0);
   Index slot = 0;
   for_each_member(scratch_, [&](Index index) {
@@ -184,7 +186,7 @@ std::optional<Vector3> DepthFirstSearch::open_translation(const ProofGoal& goal,
     if (!meter.spend(work::kSplit)) return std::nullopt;
     const TranslationBall translations = translations_of(cell);
     const bool deepest = cell.depth + 2 > kMaxDepth;
-    std::uint64_t alive = deepest ? 1 : searched.touched(cell) & ~(open ? hull->held(cell) : 0);
+    std::uint64_t alive = deepest ? ~std::uint64_t{0} : searched.touched(cell) & ~(open ? hull->held(cell) : 0);
     if (alive == 0 || (parent != nullptr && ((left_out != nullptr && left_out->holds(translations)) ||
                                              !domain.touches(rotation, ball.radius.chord, translations)))) {
       continue;
@@ -196,8 +198,9 @@ std::optional<Vector3> DepthFirstSearch::open_translation(const ProofGoal& goal,
     if (smallest || kChildren * port::count_bits(alive) > kSide * kSide * kSide) {
       if (!meter.spend(work::kTranslationSlabs * blocks)) return std::nullopt;
       const Masks set(&translation_sets_[blocks * (top + 1)], blocks);
-      const Split split = split_by_position(placed_.data(), survivors, cell, goal.tolerance, threshold_, set.data());
-      alive = deepest ? split.alive : alive & split.alive;
+      const Split split = split_by_position(placed_.data(), survivors, cell, ball.radius.chord, goal.tolerance,
+                                            threshold_, alive, set.data());
+      alive = split.alive;
       if (alive == 0 || !may_gain(goal, split.count - count_without(set, outliers), least_lost, threshold_)) continue;
       survivors = set;
     }

@@ -62,8 +62,9 @@ class DepthFirstSearch {
                                std::uint32_t count, Meter& meter);
   void keep_within(const ProofGoal& goal, const Hull& hull, const RotationBall& ball, const DirectionBlock* slots,
                    Masks set, Meter& meter);
-  std::optional<Vector3> open_translation(const ProofGoal& goal, const RotationBall& ball, std::uint32_t count,
-                                          std::uint32_t least_lost, Hull* hull, const Hull& searched, Meter& meter);
+  std::optional<Vector3> open_translation(const ProofGoal& goal, const Cell& rotations, const RotationBall& ball,
+                                          std::uint32_t count, std::uint32_t least_lost, Hull* hull,
+                                          const Hull& searched, Meter& meter);
 
   Span<Level> rotation_levels_;
   Span<TranslationLevel> translation_levels_;

@@ -58,19 +58,20 @@ class Hull {
 
   /// Those that share at least this much with it along each axis.
   std::uint64_t subcells(const Cell& cell, int least) const {
-    // The subcells that are first along each axis
-    constexpr std::array<std::uint64_t, 3> kFirst =
-        kSide == 4 ? std::array<std::uint64_t, 3>{0x1111111111111111, 0x000F000F000F000F, 0xFFFF}
-                   : std::array<std::uint64_t, 3>{0x55, 0x33, 0xF};
-    const int width = 2 * half_of(cell) / kSide;
+    // Times a run of bits, these repeat it in each row, or in each layer.
+    constexpr std::array<std::uint64_t, 3> kRepeats =
+        kSide == 4 ? std::array<std::uint64_t, 3>{0x1111111111111111, 0x0001000100010001, 1}
+                   : std::array<std::uint64_t, 3>{0x55, 0x11, 1};
+    const int shift = kMaxDepth + 1 - cell.depth - kSide / 2;  // Of a subcell's width
+    const auto steps = [&](int length) { return std::min(std::max(length, 0) >> shift, kSide); };
     std::uint64_t result = ~std::uint64_t{0};
-    for (int k = 0, stride = 1; k < 3 && result != 0; ++k, stride *= kSide) {
+    for (int k = 0, stride = 1; k < 3; ++k, stride *= kSide) {
       const auto [low, high] = sides_[cell.face][k];
-      std::uint64_t along = 0;
-      for (int step = 0, from = cell.grid[k] - half_of(cell); step < kSide; ++step, from += width) {
-        along |= std::min<int>(high, from + width) - std::max<int>(low, from) >= least ? kFirst[k] << step * stride : 0;
-      }
-      result &= along;
+      const int from = cell.grid[k] - half_of(cell);
+      const int first = steps(low - from + least - 1);
+      const int end = steps(high - from + (1 << shift) - least);
+      if (first >= end) return 0;
+      result &= (~std::uint64_t{0} >> (64 - (end - first) * stride) << first * stride) * kRepeats[k];
     }
     return result;
   }

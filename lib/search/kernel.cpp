@@ -18,21 +18,4 @@ std::uint32_t filter_by_pose(const Table& table, const RotationBall& rotations, 
   return left < least ? left : filter_by_position(table, set, rotations, translations, tolerance, set.data());
 }
 
-void place_members(const Table& table, Span<const Mask> members, const RotationBall& rotations, OffsetBlock* placed) {
-  std::size_t size = 0;
-  for (std::size_t block = 0; block < members.size(); ++block) {
-    for_each_run<kLanes>(members[block], [&](int lane, unsigned run) {
-      const Offsets<kLanes> offsets(table, block, lane, rotations);
-      const int filled = static_cast<int>(size % kBlock);
-      OffsetBlock& first = placed[size / kBlock];
-      size += port::count_bits(run);
-      OffsetBlock& last = placed[(size - 1) / kBlock];
-      for (int row = 0; row < OffsetBlock::kRows; ++row) {
-        port::append_selected(reinterpret_cast<const float*>(&offsets.rows[row]), run >> lane, filled,
-                              first.rows[row].data(), last.rows[row].data());
-      }
-    });
-  }
-}
-
 }  // namespace graff::detail

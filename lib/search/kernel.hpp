@@ -83,7 +83,8 @@ template <int Width = port::kWidestLanes>
 std::uint32_t filter_by_position(const Table& table, Span<const Mask> parent, const RotationBall& rotations,
                                  const TranslationBall& translations, float tolerance, Mask* set) {
   return filter_sets<Width, 1>(parent, set, [&](std::size_t block, int lane, auto report) {
-    report(0, Offsets<Width>(table, block, lane, rotations).test(translations, tolerance).failed);
+    const Offsets<Width> offsets(table, block, lane, rotations);
+    report(0, offsets.template test<false>(translations, rotations.radius.chord, tolerance).failed);
   })[0];
 }
 
@@ -96,8 +97,5 @@ Counts<kChildren> filter(const DirectionBlock* table, Span<const Mask> parent, c
 /// Both kernels, in place. Once fewer than `least` are left it may stop at a looser set.
 std::uint32_t filter_by_pose(const Table& table, const RotationBall& rotations, const TranslationBall& translations,
                              float tolerance, Masks set, std::uint32_t least = 0);
-
-/// Writes the offsets of a set's members, one after another.
-void place_members(const Table& table, Span<const Mask> members, const RotationBall& rotations, OffsetBlock* placed);
 
 }  // namespace graff::detail

@@ -3,6 +3,7 @@
 // The position test. The offset between a pair's centres is o = R source + t - target, here times the weight w. Its
 // distance from the host may exceed the tolerance by no more than a ball of R and a ball of t can move it.
 
+#include "geometry/linear.hpp"
 #include "geometry/wide.hpp"
 #include "search/cell.hpp"
 #include "search/table.hpp"
@@ -52,16 +53,19 @@ Triple<V> if_negative(const V& sign, const Triple<V>& a, const Triple<V>& b) {
 struct alignas(64) OffsetBlock {
   enum : std::uint8_t {
     kGap = 0,     // R source - target
-    kAxis = 3,    // The host's
-    kNormal = 6,  // One of the host's, or zero
-    kLean = 9,
-    kLeanSize = 12,
+    kNormal = 3,  // One of the host's
+    kAlong = 6,   // The host's least certain axis. Across both is its second normal, if it has one.
+    kLeanSize = 9,
     kGapSize,
-    kSwing,      // How far the ball moves the source's centre,
-    kHostSwing,  // and turns the host.
-    kThinness,   // Positive unless the host is a plane.
-    kBase,       // This and the next three are as in PositionBlock.
-    kRows = kBase + 4
+    kSwing,  // How far the ball moves the source's centre
+    kBase,   // This and the next four are as in PositionBlock.
+    kSpread,
+    kCap,
+    kBehind,
+    kHost,
+    kTilt,                   // For each normal: the host's slope towards it. See search/placement.hpp.
+    kSlabSwing = kTilt + 2,  // And the part of kSwing along it
+    kRows = kSlabSwing + 2
   };
   std::array<Row, kRows> rows;
 };
@@ -79,60 +83,89 @@ struct Offsets {
     for (int k = 0; k < B::kRows; ++k) rows[k] = L::load(&block.rows[k][lane]);
   }
 
+  /// Leaves the rows from kTilt on unset.
   Offsets(const Table& table, std::size_t block, int lane, const RotationBall& ball) {
     const Reader<Width, PositionBlock> position{table.positions[block], lane};
     const Reader<Width, DirectionBlock> direction{table.directions[block], lane};
-    const float chord = ball.radius.chord + kRounding;
-    const V host = position(PositionBlock::kHost);
+    for (int k = 0; k < 5; ++k) rows[B::kBase + k] = position(PositionBlock::kBase + k);
     const Triple<V> source = turned(ball, position.triple(PositionBlock::kSourceCentre));
     const Triple<V> gap = source - position.triple(PositionBlock::kTargetCentre);
     Triple<V> axis = direction.triple(DirectionBlock::kTargetAxis);
-    if (L::greater(V{}, host) != 0) {
+    Triple<V> side = direction.triple(DirectionBlock::kSide);
+    if (const V host = rows[B::kHost]; L::greater(V{}, host) != 0) {
       axis = if_negative(host, turned(ball, direction.triple(DirectionBlock::kSourceAxis)), axis);
+      side = if_negative(host, turned(ball, side), side);
     }
-    rows[B::kThinness] = 1.5F - L::abs(host);
-    put(B::kGap, gap);
-    put(B::kAxis, axis);
-    put(B::kNormal, if_negative(rows[B::kThinness], axis, direction.triple(DirectionBlock::kSide)));
-    put(B::kLean, position.triple(PositionBlock::kLean));
     rows[B::kLeanSize] = position(PositionBlock::kLeanSize);
+    const Triple<V> lean = position.triple(PositionBlock::kLean) * (1 / larger(rows[B::kLeanSize], L::all(1e-30F)));
+    put(B::kGap, gap);
+    put(B::kNormal, if_negative(thinness(), axis, side));
+    // A point has no axis, and its side is along one of the coordinates.
+    put(B::kAlong, if_negative(thinness(), lean, if_negative(V(1 - thinness()), {side.y, side.z, side.x}, axis)));
     rows[B::kGapSize] = L::sqrt(gap.dot(gap));
-    rows[B::kSwing] = position(PositionBlock::kArm) * chord + rows[B::kGapSize] * kRounding;
-    rows[B::kHostSwing] = host < 0 ? L::all(chord) : L::all(kRounding);
-    for (int k = 0; k < 4; ++k) rows[B::kBase + k] = position(PositionBlock::kBase + k);
+    rows[B::kSwing] = position(PositionBlock::kArm) * (ball.radius.chord + kRounding) + rows[B::kGapSize] * kRounding;
   }
 
   Triple<V> triple(int row) const { return {rows[row], rows[row + 1], rows[row + 2]}; }
+  /// Negative for a plane, under 1 for a line, and over 1 for a point.
+  V thinness() const { return L::abs(rows[B::kHost]) - 1.5F; }
+  /// Zero for a plane.
+  Triple<V> second_normal() const {
+    return triple(B::kAlong).cross(triple(B::kNormal)) * (thinness() < 0 ? V{} : L::all(1));
+  }
 
   struct Outcome {
     unsigned failed;
-    Triple<V> offset;  ///< At the centre of the translations.
-    V allowed;         ///< The most that the distance may be at any one translation of the ball.
+    unsigned thin;                     ///< The lanes that have a second normal. The others' is zero.
+    std::array<Triple<V>, 2> normals;  ///< Tilted, and so a little over 1 long.
+    std::array<V, 2> values;           ///< The offset along them, at the centre of the translations.
+    V allowed;  ///< The most that a value may be at any one translation of the ball, at the centre of the rotations.
   };
 
-  Outcome test(const TranslationBall& ball, float tolerance) const {
-    const auto position = [&](int row) { return rows[B::kBase + row - PositionBlock::kBase]; };
+  /// `chord` is that of the rotations.
+  template <bool Tilted>
+  Outcome test(const TranslationBall& ball, float chord, float tolerance) const {
     const float weight = ball.weight + ball.weight_radius;
     const Triple<V> o =
         triple(B::kGap) * ball.weight - Triple<float>{-ball.centre[0], -ball.centre[1], -ball.centre[2]};
-    const V swing = rows[B::kSwing] * weight;
-    const V slide = rows[B::kGapSize] * ball.weight_radius + ball.radius;
-    const V play = swing + slide;
-    const V far = L::sqrt(o.dot(o)) + play;
-    const V leaning = L::abs(triple(B::kLean).dot(o)) + rows[B::kLeanSize] * play;
-    const V variance = position(PositionBlock::kBase) * (weight * weight) + leaning * leaning +
-                       position(PositionBlock::kSpread) * far * far;
-    const V cap = position(PositionBlock::kCap) * (weight * weight);
-    const V allowed = L::sqrt(variance < cap ? variance : cap) * tolerance + swing + rows[B::kHostSwing] * far;
+    const V play = rows[B::kSwing] * weight + (rows[B::kGapSize] * ball.weight_radius + ball.radius);
+    const V squared = o.dot(o);
+    const V far = L::sqrt(squared) + play;
+    const V along = triple(B::kAlong).dot(o);
+    const V leaning = (L::abs(along) + play) * rows[B::kLeanSize];
+    const V variance = rows[B::kBase] * (weight * weight) + leaning * leaning + rows[B::kSpread] * far * far;
+    const V turning = far * (rows[B::kHost] < 0 ? L::all(chord + kRounding) : L::all(kRounding));
+    const V cone = L::sqrt(variance) * tolerance + turning;
+    const V tube = rows[B::kCap] * (weight * tolerance) + turning;
 
-    const V along = triple(B::kAxis).dot(o);
-    V distance = along * along;
-    if (L::greater(rows[B::kThinness], V{}) != 0) {
-      const Triple<V> across = o - triple(B::kAxis) * along;
-      distance = rows[B::kThinness] > 0 ? across.dot(across) : distance;
+    Outcome outcome;
+    outcome.thin = L::greater(thinness(), V{});
+    outcome.allowed = smaller(cone, tube);
+    outcome.normals = {triple(B::kNormal), Triple<V>{V{}, V{}, V{}}};
+    outcome.values = {outcome.normals[0].dot(o), V{}};
+    V distance = square(outcome.values[0]);
+    if (outcome.thin != 0) {
+      outcome.normals[1] = second_normal();
+      outcome.values[1] = outcome.normals[1].dot(o);
+      distance = thinness() > 1 ? squared : distance + square(outcome.values[1]);
     }
-    const V depth = o.z + play + position(PositionBlock::kBehind) * weight;
-    return {L::greater(distance, (allowed + slide) * (allowed + slide)) | L::greater(V{}, depth), o, allowed};
+    const V depth = o.z + play + rows[B::kBehind] * weight;
+    outcome.failed = L::greater(distance, square((Tilted ? tube : outcome.allowed) + play)) | L::greater(V{}, depth);
+    if constexpr (Tilted) {
+      // The cone is about the tilted host, and the tube about the measured one. The slabs take the narrower.
+      V stretch = L::all(1);
+      distance = thinness() > 1 ? square(along) : V{};
+      for (int k = 0; k < (outcome.thin != 0 ? 2 : 1); ++k) {
+        const V tilt = rows[B::kTilt + k];
+        const V value = outcome.values[k] - tilt * along;
+        distance += square(value);
+        stretch += square(tilt) * 0.5F;
+        outcome.values[k] = cone < tube ? value : outcome.values[k];
+        outcome.normals[k] = outcome.normals[k] - triple(B::kAlong) * (cone < tube ? tilt : V{});
+      }
+      outcome.failed |= L::greater(distance, square(cone + play * stretch));
+    }
+    return outcome;
   }
 
  private:

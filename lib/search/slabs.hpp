@@ -38,6 +38,7 @@ class SlabCounter {
   using V = typename L::Vector;
   static constexpr int kLayer = Side * Side / Width;  // Registers for one z
   static constexpr int kBlocks = Width > 1 ? 4 : 1;   // That are buffered
+  static constexpr std::uint32_t kLeastRun = 4;  // Pairs between two looks at the counts, beyond those that may miss
   using Slots = std::conditional_t<kBlocks == 1, unsigned, std::uint64_t>;
 
  public:
@@ -55,10 +56,11 @@ class SlabCounter {
   }
 
   /// Calls find_slabs(block, lane), which calls put() and returns the lanes that failed, for each run with a member.
+  /// It stops once no subcell that is `wanted` can stay alive, and then the set and the count mean nothing.
   template <class Function>
-  Split split(Span<const Mask> parent, Mask* set, std::uint32_t threshold, Function find_slabs) {
-    std::array<std::array<V, kLayer>, Side> misses{};
-    Split result{};
+  Split split(Span<const Mask> parent, Mask* set, std::uint32_t threshold, std::uint64_t wanted, Function find_slabs) {
+    Misses misses{};
+    Split result{static_cast<std::uint32_t>(count(parent)), wanted};
     for (std::size_t first = 0; first < parent.size(); first += kBlocks) {
       const std::size_t end = std::min(first + kBlocks, parent.size());
       Slots slots = doubled_ = 0;
@@ -67,23 +69,35 @@ class SlabCounter {
         for_each_run<Width>(parent[block],
                             [&](int lane, unsigned members) { kept |= members & ~(find_slabs(block, lane) << lane); });
         set[block] = static_cast<Mask>(kept);
-        result.count += port::count_bits(kept);
+        result.count -= port::count_bits(parent[block] & ~kept);
         slots |= Slots{kept} << (block - first) * kBlock;
       }
-      if (end == parent.size() && result.count <= threshold) return result;
-      for (; slots != 0; slots &= slots - 1) {
-        const int slot = port::lowest_bit(slots);
-        Slabs > 1 && (doubled_ >> slot & 1U) != 0 ? add<Slabs>(slot, misses) : add<1>(slot, misses);
+      if (result.count <= threshold) return {result.count, 0};
+      const std::uint32_t spare = result.count - threshold;
+      while (slots != 0) {
+        for (std::uint32_t k = 0; slots != 0 && k < spare + kLeastRun; slots &= slots - 1, ++k) {
+          const int slot = port::lowest_bit(slots);
+          Slabs > 1 && (doubled_ >> slot & 1U) != 0 ? add<Slabs>(slot, misses) : add<1>(slot, misses);
+        }
+        if ((wanted & fewer_than(spare, misses)) == 0) return {result.count, 0};
       }
     }
-    const V limit = L::all(static_cast<float>(result.count - threshold));
-    for (int k = 0; k < Side * kLayer; ++k) {
-      result.alive |= std::uint64_t{L::greater(limit, misses[k / kLayer][k % kLayer])} << k * Width;
-    }
+    result.alive &= fewer_than(result.count - threshold, misses);
     return result;
   }
 
  private:
+  using Misses = std::array<std::array<V, kLayer>, Side>;
+
+  static std::uint64_t fewer_than(std::uint32_t count, const Misses& misses) {
+    const V limit = L::all(2 * static_cast<float>(count));
+    std::uint64_t bits = 0;
+    for (int k = 0; k < Side * kLayer; ++k) {
+      bits |= std::uint64_t{L::greater(limit, misses[k / kLayer][k % kLayer])} << k * Width;
+    }
+    return bits;
+  }
+
   static constexpr float centre(int index) { return static_cast<float>(2 * index + 1 - Side); }
 
   static constexpr std::array<float, Side * Side> centres(int stride) {
@@ -94,18 +108,18 @@ class SlabCounter {
   alignas(64) static constexpr std::array<float, Side* Side> kX = centres(1);
   alignas(64) static constexpr std::array<float, Side* Side> kY = centres(Side);
 
-  template <int Used, class Counts>
-  void add(int slot, Counts& misses) const {
+  template <int Used>
+  void add(int slot, Misses& misses) const {
 #pragma GCC unroll 16
     for (int k = 0; k < kLayer; ++k) {
-      const auto beyond = [&](int row, int z) {
+      const auto value = [&](int row, int z) {
         const V in_layer = L::load(&kX[k * Width]) * slabs_[row + 1][slot] +
                            (L::load(&kY[k * Width]) * slabs_[row + 2][slot] + slabs_[row][slot]);
-        return L::two_if_beyond(in_layer + L::all(slabs_[row + 3][slot]) * centre(z));
+        return V(in_layer + L::all(slabs_[row + 3][slot]) * centre(z));
       };
 #pragma GCC unroll 4
       for (int z = 0; z < Side; ++z) {
-        misses[z][k] += 0.5F * (Used == 1 ? beyond(0, z) : larger(beyond(0, z), beyond(4, z)));
+        misses[z][k] += L::two_if_beyond(Used == 1 ? value(0, z) : L::either(value(0, z), value(4, z)));
       }
     }
   }
@@ -121,21 +135,16 @@ Split split_by_direction(const DirectionBlock* table, Span<const Mask> parent, c
                          const RotationBall& ball, float tolerance, std::uint32_t threshold, Mask* set) {
   using L = port::Lanes<Width>;
   using V = typename L::Vector;
-  const auto [w, x, y, z] = cell.centre();
   const float half_side = cell.half_side();
-  const float inverse = 1 / (w * w + x * x + y * y + z * z);
+  const float inverse = 1 / cell.squared_norm();
   const float bend = 3 * half_side * half_side * inverse + kRounding;
   const float chord = ball.radius.chord + kRounding;
   const float stretch = (1 + chord / 2) * (1 + chord / 2);  // Of |q|^2 within the cell
   // The form's gradient is 2 (a . R b, R b x a) q, as a product of quaternions.
-  const std::array<std::array<float, 4>, 4> product{{{w, -x, -y, -z}, {x, w, z, -y}, {y, -z, w, x}, {z, y, -x, w}}};
-  std::array<std::array<float, 4>, 3> by;
-  for (int k = 0; k < 3; ++k) {
-    for (int i = 0; i < 4; ++i) by[k][i] = product[(cell.face + 1 + k) % 4][i] * (2 * half_side / Side * inverse);
-  }
+  const std::array<std::array<float, 4>, 3> by = edges_of(cell, 2 * half_side / Side * inverse);
 
   SlabCounter<Width, Side> counter;
-  return counter.split(parent, set, threshold, [&](std::size_t block, int lane) {
+  return counter.split(parent, set, threshold, ~std::uint64_t{0}, [&](std::size_t block, int lane) {
     const Reader<Width, DirectionBlock> row{table[block], lane};
     const V deviation = row(DirectionBlock::kDeviation);
     const unsigned parallel = L::greater(V{}, deviation);
@@ -164,28 +173,26 @@ Split split_by_direction(const DirectionBlock* table, Span<const Mask> parent, c
 
 /// The offset is linear in the cell's coordinates, and its part along a normal of the host is at most its distance.
 template <int Width = port::kWidestLanes, int Side = kSide>
-Split split_by_position(const OffsetBlock* placed, Span<const Mask> parent, const Cell& cell, float tolerance,
-                        std::uint32_t threshold, Mask* set) {
+Split split_by_position(const OffsetBlock* placed, Span<const Mask> parent, const Cell& cell, float chord,
+                        float tolerance, std::uint32_t threshold, std::uint64_t wanted, Mask* set) {
   using V = typename port::Lanes<Width>::Vector;
   const TranslationBall ball = translations_of(cell);
   const float step = std::copysign(cell.half_side() / Side, cell.centre()[0]);
   SlabCounter<Width, Side, 2> counter;
-  return counter.split(parent, set, threshold, [&](std::size_t block, int lane) {
+  return counter.split(parent, set, threshold, wanted, [&](std::size_t block, int lane) {
     const Offsets<Width> offsets(placed[block], lane);
-    const auto outcome = offsets.test(ball, tolerance);
-    const auto put = [&](const Triple<V>& normal, int slab) {
+    const auto outcome = offsets.template test<true>(ball, chord, tolerance);
+    const auto put = [&](int slab) {
+      const Triple<V>& normal = outcome.normals[slab];
       const V w = normal.dot(offsets.triple(OffsetBlock::kGap)) * step;
       const auto [x, y, z] = normal * (kNearTranslation * step);
       const Triple<V> slope = cell.face < 2 ? (cell.face == 0 ? Triple<V>{x, y, z} : Triple<V>{y, z, w})
                                             : (cell.face == 2 ? Triple<V>{z, w, x} : Triple<V>{w, x, y});
-      return counter.put(block, lane, normal.dot(outcome.offset), slope, outcome.allowed, slab);
+      const V swing = offsets.rows[OffsetBlock::kSlabSwing + slab] * (ball.weight + ball.weight_radius);
+      return counter.put(block, lane, outcome.values[slab], slope, outcome.allowed + swing, slab);
     };
-    const Triple<V> normal = offsets.triple(OffsetBlock::kNormal);
-    const unsigned failed = outcome.failed | put(normal, 0);
-    if (port::Lanes<Width>::greater(offsets.rows[OffsetBlock::kThinness], V{}) == 0) return failed;
-    // A plane's second normal comes out as zero. A point has no axis, and any unit vector is a normal of it.
-    const Triple<V> axis = offsets.triple(OffsetBlock::kAxis);
-    return failed | put(if_negative(V(axis.dot(axis) - 0.5F), {normal.y, normal.z, normal.x}, axis.cross(normal)), 1);
+    const unsigned failed = outcome.failed | put(0);
+    return outcome.thin == 0 ? failed : failed | put(1);
   });
 }
 

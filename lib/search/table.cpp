@@ -27,7 +27,7 @@ void Table::set(Index index, const FlatPair& pair) {
   const Real spread = host.tilt_variance[pair.source_hosts() ? worst : 1 - worst];
   const Real lean = std::sqrt(host.tilt_variance[worst] - spread);
   const bool leans = pair.target.dim == 2 && pair.source.dim == 1;
-  const Real side = leans ? lean : pair.source_hosts() ? 0 : 1;
+  const Real side = leans ? lean : 1;
   for (int k = 0; k < 3; ++k) {
     put(direction, DirectionBlock::kSide + k, side * host.axes(k, leans ? worst : 1));
     put(direction, DirectionBlock::kTargetAxis + k, pair.target.dim > 0 ? pair.target.axis()[k] : 0);
@@ -44,9 +44,9 @@ void Table::set(Index index, const FlatPair& pair) {
   put(direction, DirectionBlock::kIndex, static_cast<Real>(index));
   put(position, PositionBlock::kBase, pair.target.centre_variance + pair.source.centre_variance);
   put(position, PositionBlock::kSpread, spread);
-  put(position, PositionBlock::kCap, position_variance_cap(pair));
+  put(position, PositionBlock::kCap, std::sqrt(position_variance_cap(pair)));
   put(position, PositionBlock::kBehind, pair.target.is_sight ? pair.source.extent : kUnseen);
-  put(position, PositionBlock::kHost, static_cast<Real>((host.dim == 2 ? 2 : 1) * (pair.source_hosts() ? -1 : 1)));
+  put(position, PositionBlock::kHost, static_cast<Real>((3 - host.dim) * (pair.source_hosts() ? -1 : 1)));
   insert(all, index);
 }
 

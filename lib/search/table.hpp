@@ -14,8 +14,8 @@ struct alignas(64) DirectionBlock {
   enum : std::uint8_t {
     kTargetAxis = 0,  // Three rows; zero for a point.
     kSourceAxis = 3,
-    // Where a line should lie in the target plane, PositionBlock::kLean. Else a unit vector across the target's axis,
-    // or zero if the source hosts.
+    // Where a line should lie in the target plane, PositionBlock::kLean. Else a unit vector across the host's axis,
+    // in the host's own frame.
     kSide = 6,
     kDeviation = 9,  // Of the angle's sine, at its largest; negative where the axes should be parallel.
     kLeastVariance,  // The variance is at most this plus (side . R source)^2.
@@ -36,9 +36,9 @@ struct alignas(64) PositionBlock {
     kArm,  // The length of the source's centre.
     kBase,
     kSpread,
-    kCap,
+    kCap,     // Its root
     kBehind,  // How far behind the camera the source's centre may be.
-    kHost,    // 2 for a plane, else 1; negative where the source hosts.
+    kHost,    // The number of its normals; negative where the source hosts.
     kRows
   };
   std::array<Row, kRows> rows;

@@ -32,10 +32,10 @@ inline constexpr std::size_t kCheapTyingPart = 6;
 /// The default neighbourhood's distance, in radii.
 inline constexpr Real kNeighbourhoodShift = Real(0.05);
 
-/// On real matches, ruling out rivals takes about ten times the work of finding the pose. A standard proof may take
-/// twice that, up to about 20 ms of a desktop's core.
-inline constexpr Work kRivalEffort = 20;
-inline constexpr Work kMostRivalEffort = 8'000'000;
+/// On real matches, ruling out rivals takes about seven times the work of finding the pose, and often far more. A
+/// standard proof may take this many times, up to about 20 ms of a desktop's core.
+inline constexpr Work kRivalEffort = 60;
+inline constexpr Work kMostRivalEffort = 13'000'000;
 
 // ---- The paper's two stages
 

@@ -1,5 +1,6 @@
 #include "cost/residual.hpp"
 #include "search/consistency_graph.hpp"
+#include "search/placement.hpp"
 #include "search/slabs.hpp"
 #include "support/cells.hpp"
 #include "support/flats.hpp"
@@ -45,10 +46,14 @@ std::vector<detail::FlatPair> barely_inliers(const Pose& pose, std::uint32_t see
   return pairs;
 }
 
-std::vector<detail::OffsetBlock> placed_under(const detail::Table& table, const detail::RotationBall& ball) {
+template <int Width = port::kWidestLanes, int Side = detail::kSide>
+detail::Split split_under(const detail::Table& table, Span<const Mask> parent, const Cell& turns, const Cell& shifts,
+                          float tolerance, std::uint32_t threshold, Mask* set) {
+  const detail::RotationBall ball = rotations_of(turns);
   std::vector<detail::OffsetBlock> placed(table.blocks());
-  place_members(table, table.all, ball, placed.data());
-  return placed;
+  place_members(table, table.all, turns, ball, tolerance, placed.data());
+  return detail::split_by_position<Width, Side>(placed.data(), parent, shifts, ball.radius.chord, tolerance, threshold,
+                                                ~std::uint64_t{0}, set);
 }
 
 /// Whether one of the cells that a split leaves to visit holds `inner`, which is two levels below the cell.
@@ -75,7 +80,6 @@ TEST_CASE("The kernels keep every pair that is an inlier at some pose of a cell"
     REQUIRE(pairs.size() > 10);
     const Tabled tabled(pairs);
     const detail::Table& table = tabled.table;
-    const detail::RotationBall ball = detail::rotations_of(inner_turns);
     std::vector<Mask> sets(kChildren * table.blocks());
     CAPTURE(trial, +turns.depth, +shifts.depth, +shifts.face);
 
@@ -87,8 +91,7 @@ TEST_CASE("The kernels keep every pair that is an inlier at some pose of a cell"
                                       all_but_one, sets.data()),
                    inner_turns));
     CHECK(leads_to(shifts,
-                   split_by_position(placed_under(table, ball).data(), table.all, shifts, kKernelTolerance, all_but_one,
-                                     sets.data()),
+                   split_under(table, table.all, inner_turns, shifts, kKernelTolerance, all_but_one, sets.data()),
                    inner_shifts));
     const auto leader = static_cast<detail::Index>(random.below(pairs.size()));
     CHECK(filter_consistent(table, leader, table.all, kKernelTolerance, 0, sets.data()) == pairs.size());
@@ -96,6 +99,30 @@ TEST_CASE("The kernels keep every pair that is an inlier at some pose of a cell"
     CHECK(filter_by_pose(table, detail::ball_around(pose.rotation, 0), detail::ball_around(pose.translation, 0),
                          kKernelTolerance, set) == pairs.size());
   }
+}
+
+TEST_CASE("In the smallest cells, the position kernel keeps few lines that are just too far to be inliers") {
+  Random random(2);
+  Reached kept;
+  Reached kept_apart;  // Where the direction and the position are tested one by one
+  for (std::uint32_t trial = 0; trial < trials(40); ++trial) {
+    const Cell turns = random_cell(random, detail::kMaxDepth);
+    Cell shifts = Cell::whole_face(0);
+    while (shifts.depth < detail::kMaxDepth - 2) shifts = shifts.child(static_cast<int>(random.below(kChildren)));
+    for (const detail::FlatPair& pair :
+         barely_inliers({rotation_in(turns, random), translation_in(shifts, random)}, trial)) {
+      const bool lines = pair.target.dim == 1 && pair.source.dim == 1;
+      if (!lines || pair.target.centre_variance < Real(2e-5) || direction_variance(pair) > Real(0.005)) continue;
+      const Tabled tabled({pair});
+      Mask set = 0;
+      kept(split_under(tabled.table, tabled.table.all, turns, shifts, 0.85F * kKernelTolerance, 0, &set).alive != 0);
+      set = 1;
+      kept_apart(filter_by_pose(tabled.table, rotations_of(turns), translations_of(shifts), 0.85F * kKernelTolerance,
+                                {&set, 1}) != 0);
+    }
+  }
+  CHECK(kept.share() < 0.05);
+  CHECK(kept_apart.share() > 0.4);
 }
 
 TEST_CASE("In a small cell each kernel drops most wrong pairs") {
@@ -134,7 +161,8 @@ std::vector<std::uint64_t> kernel_outputs(std::uint32_t seed) {
   std::vector<Mask> sets(kChildren * parent.size());
   const auto record = [&](std::uint64_t result) {
     outputs.push_back(result);
-    outputs.insert(outputs.end(), sets.begin(), sets.end());
+    if (result != 0) outputs.insert(outputs.end(), sets.begin(), sets.end());  // A dead split stops early.
+    std::fill(sets.begin(), sets.end(), 0);
   };
   const auto counts = detail::filter_by_direction<kChildren, Width>(table.directions.data(), parent,
                                                                     child_rotations(turns), 2, sets.data());
@@ -146,8 +174,7 @@ std::vector<std::uint64_t> kernel_outputs(std::uint32_t seed) {
   record(detail::filter_by_position<Width>(table, parent, ball, translations_of(shifts), 2, sets.data()));
   record(
       detail::split_by_direction<Width, 4>(table.directions.data(), parent, turns, ball, 2, half, sets.data()).alive);
-  record(detail::split_by_position<Width, 4>(placed_under(table, ball).data(), parent, shifts, 2, half, sets.data())
-             .alive);
+  record(split_under<Width, 4>(table, parent, turns, shifts, 2, half, sets.data()).alive);
   return outputs;
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "benchmark/suite.hpp"
+#include "search/placement.hpp"
 #include "search/slabs.hpp"
 #include "simulate/owned_problem.hpp"
 
@@ -54,10 +55,11 @@ void time_kernel(benchmark::State& state, bool position) {
   const detail::Cell cell = detail::Cell::whole_face(0).child(1).child(2).child(4);
   const detail::RotationBall rotation = detail::rotations_of(cell);
   std::vector<detail::OffsetBlock> placed(table.blocks());
-  detail::place_members(table, table.all, rotation, placed.data());
+  detail::place_members(table, table.all, cell, rotation, 3, placed.data());
   std::vector<detail::Mask> set(table.blocks());
   const auto split = [&](Span<const detail::Mask> parent) {
-    return position ? detail::split_by_position<Width, 4>(placed.data(), parent, cell, 3, 0, set.data())
+    return position ? detail::split_by_position<Width, 4>(placed.data(), parent, cell, rotation.radius.chord, 3, 0,
+                                                          ~std::uint64_t{0}, set.data())
                     : detail::split_by_direction<Width, 4>(table.directions.data(), parent, cell, rotation, 3, 0,
                                                            set.data());
   };

@@ -31,6 +31,8 @@ struct Lanes<1> {
   static Vector where(unsigned bits, Vector x) { return (bits & 1U) != 0 ? x : 0; }
   /// 2 where |x| >= 2, and else 0. In a vector that is one bit of the exponent.
   static Vector two_if_beyond(Vector x) { return std::fabs(x) < 2 ? 0 : 2; }
+  /// Something that is beyond 2 where either is. In a vector, their bits joined.
+  static Vector either(Vector a, Vector b) { return std::fabs(a) < 2 ? b : a; }
 };
 
 #ifdef __SSE2__
@@ -49,6 +51,7 @@ struct Lanes<4> {
         x, _mm_castsi128_ps(_mm_cmpeq_epi32(_mm_and_si128(_mm_set1_epi32(static_cast<int>(bits)), own), own)));
   }
   static Vector two_if_beyond(Vector x) { return _mm_and_ps(x, all(2)); }
+  static Vector either(Vector a, Vector b) { return _mm_or_ps(a, b); }
 };
 #endif
 
@@ -87,6 +90,9 @@ struct Lanes<4> {
   static Vector two_if_beyond(Vector x) {
     return vreinterpretq_f32_u32(vandq_u32(vreinterpretq_u32_f32(x), vreinterpretq_u32_f32(all(2))));
   }
+  static Vector either(Vector a, Vector b) {
+    return vreinterpretq_f32_u32(vorrq_u32(vreinterpretq_u32_f32(a), vreinterpretq_u32_f32(b)));
+  }
 };
 #endif
 
@@ -108,6 +114,7 @@ struct Lanes<8> {
     return _mm256_and_ps(x, _mm256_castsi256_ps(_mm256_cmpeq_epi32(set, own)));
   }
   static Vector two_if_beyond(Vector x) { return _mm256_and_ps(x, all(2)); }
+  static Vector either(Vector a, Vector b) { return _mm256_or_ps(a, b); }
 };
 #endif
 
@@ -125,6 +132,9 @@ struct Lanes<16> {
   static Vector where(unsigned bits, Vector x) { return _mm512_maskz_mov_ps(static_cast<__mmask16>(bits), x); }
   static Vector two_if_beyond(Vector x) {
     return _mm512_castsi512_ps(_mm512_and_si512(_mm512_castps_si512(x), _mm512_castps_si512(all(2))));
+  }
+  static Vector either(Vector a, Vector b) {
+    return _mm512_castsi512_ps(_mm512_or_si512(_mm512_castps_si512(a), _mm512_castps_si512(b)));
   }
 };
 #endif
