@@ -6,8 +6,8 @@
 namespace graff::detail {
 namespace {
 
-/// Splitting has stalled if most of 64 subcells stay alive in a small cell, or many in one of about the tolerance.
-/// These steer the time, and no bound rests on them.
+/// Splitting has stalled if most of 64 subcells stay alive in a small cell, or many in one of about the tolerance or
+/// among many points. These steer the time, and no bound rests on them.
 constexpr Real kSmallChord = Real(0.15);
 constexpr Real kTolerancesWide = Real(1.5);
 constexpr int kMostAlive = 40;
@@ -106,8 +106,9 @@ bool DepthFirstSearch::settled_by_translations(const ProofGoal& goal, Level& lev
   const bool smallest = level.cell.depth + 2 > kMaxDepth || chord <= finest;
   const int alive = port::count_bits(level.alive) * 64 / (kSide * kSide * kSide);
   const Real angle = Real(goal.tolerance) * problem.direction_deviation;
-  const bool stalled = problem.undirected_count > threshold_ || (chord <= kSmallChord && alive >= kMostAlive) ||
-                       (chord <= kTolerancesWide * angle && alive >= kManyAlive);
+  const bool barely_drops = chord <= kTolerancesWide * angle || 2 * problem.undirected_count > threshold_;
+  const bool stalled = problem.mostly_undirected(threshold_) || (chord <= kSmallChord && alive >= kMostAlive) ||
+                       (barely_drops && alive >= kManyAlive);
   const std::uint32_t least_lost = goal.local.least_lost(ball);
   if (least_lost == 0 && !smallest && !stalled) return false;
 

@@ -49,8 +49,8 @@ V least_cosine(const V& sine, const Turn& d) {
 /// With a the pair's angle and d the ball's: |target . R source| <= sin a + sin d where the axes should be
 /// perpendicular, and >= cos(a + d) where they should be parallel.
 template <int N, int Width = port::kWidestLanes>
-Counts<N> filter_by_direction(const DirectionBlock* table, Span<const Mask> parent, const RotationBalls<N>& balls,
-                              float tolerance, Mask* sets) {
+[[gnu::flatten]] Counts<N> filter_by_direction(const DirectionBlock* table, Span<const Mask> parent,
+                                               const RotationBalls<N>& balls, float tolerance, Mask* sets) {
   using L = port::Lanes<Width>;
   using V = typename L::Vector;
   const Turn turn = balls.radius;
@@ -80,8 +80,9 @@ Counts<N> filter_by_direction(const DirectionBlock* table, Span<const Mask> pare
 }
 
 template <int Width = port::kWidestLanes>
-std::uint32_t filter_by_position(const Table& table, Span<const Mask> parent, const RotationBall& rotations,
-                                 const TranslationBall& translations, float tolerance, Mask* set) {
+[[gnu::flatten]] std::uint32_t filter_by_position(const Table& table, Span<const Mask> parent,
+                                                  const RotationBall& rotations, const TranslationBall& translations,
+                                                  float tolerance, Mask* set) {
   return filter_sets<Width, 1>(parent, set, [&](std::size_t block, int lane, auto report) {
     const Offsets<Width> offsets(table, block, lane, rotations);
     report(0, offsets.template test<false>(translations, rotations.radius.chord, tolerance).failed);

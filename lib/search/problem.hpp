@@ -18,6 +18,9 @@ struct Problem {
   int threads = 1;
   std::size_t parallel_count = 0;    ///< Of the pairs whose axes should be parallel,
   std::size_t undirected_count = 0;  ///< and of those whose guest is a point.
+
+  /// Whether nearly so many pairs agree in direction at any rotation, so that each needs a search of its translations.
+  bool mostly_undirected(std::size_t count) const { return 8 * undirected_count > 7 * count; }
 };
 
 /// A refined pose and the pairs that agree with it.

@@ -47,11 +47,14 @@ class SlabCounter {
   unsigned put(std::size_t block, int lane, const V& value, const Triple<V>& slope, const V& width, int slab = 0) {
     const V reach = L::abs(slope.x) + L::abs(slope.y) + L::abs(slope.z);
     const std::size_t slot = block % kBlocks * kBlock + lane;
-    int row = 4 * slab;
     if (slab > 0) doubled_ |= Slots{(1U << Width) - 1} << slot;
     // Scaled so that the slab touches a subcell only if the value at its centre is within 2, rounding included.
     const V scale = 1.9999F / (width + reach);
-    for (const V& field : {value, slope.x, slope.y, slope.z}) L::store(&slabs_[row++][slot], field * scale);
+    const auto store = [&](int row, const V& field) { L::store(&slabs_[4 * slab + row][slot], field * scale); };
+    store(0, value);
+    store(1, slope.x);
+    store(2, slope.y);
+    store(3, slope.z);
     return L::greater(L::abs(value), width + reach * Side);
   }
 
@@ -92,6 +95,7 @@ class SlabCounter {
   static std::uint64_t fewer_than(std::uint32_t count, const Misses& misses) {
     const V limit = L::all(2 * static_cast<float>(count));
     std::uint64_t bits = 0;
+#pragma GCC unroll 16
     for (int k = 0; k < Side * kLayer; ++k) {
       bits |= std::uint64_t{L::greater(limit, misses[k / kLayer][k % kLayer])} << k * Width;
     }
@@ -131,8 +135,9 @@ class SlabCounter {
 /// For unit a and b, |q|^2 a . R(q) b is a quadratic form in the quaternion, with eigenvalues 1 and -1. So it differs
 /// from its tangent at the cell's centre by at most |u|^2. Where axes should be parallel, a is one of their normals.
 template <int Width = port::kWidestLanes, int Side = kSide>
-Split split_by_direction(const DirectionBlock* table, Span<const Mask> parent, const Cell& cell,
-                         const RotationBall& ball, float tolerance, std::uint32_t threshold, Mask* set) {
+[[gnu::flatten]] Split split_by_direction(const DirectionBlock* table, Span<const Mask> parent, const Cell& cell,
+                                          const RotationBall& ball, float tolerance, std::uint32_t threshold,
+                                          Mask* set) {
   using L = port::Lanes<Width>;
   using V = typename L::Vector;
   const float half_side = cell.half_side();

@@ -39,7 +39,10 @@ std::uint32_t prove_bound(const Scene& scene, Proof proof, HypothesisSet& hypoth
     const bool found = best.evidence.significant();
     meter.limit_effort(found && best.determined() ? standard_effort(scene, best, meter.used())
                                                   : meter.used() / kSecondLookPart);
-    if (found && meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, best, arena)) {
+    // A search of the translations of all rotations takes ten times the standard effort.
+    const bool everywhere = scene.mostly_undirected(best.count) && !scene.domain.restricts();
+    if (found &&
+        (everywhere || (meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, best, arena)))) {
       meter.limit_effort(0);
     }
     goal.floor = found ? 0 : least_significant_count(scene, 1) - 1;

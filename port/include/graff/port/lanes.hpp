@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 
 #ifdef __SSE2__
 #include <immintrin.h>
@@ -29,10 +30,18 @@ struct Lanes<1> {
   static unsigned greater(Vector a, Vector b) { return a > b ? 1U : 0U; }
   /// x[i] where bit i is set, and else 0.
   static Vector where(unsigned bits, Vector x) { return (bits & 1U) != 0 ? x : 0; }
-  /// 2 where |x| >= 2, and else 0. In a vector that is one bit of the exponent.
-  static Vector two_if_beyond(Vector x) { return std::fabs(x) < 2 ? 0 : 2; }
-  /// Something that is beyond 2 where either is. In a vector, their bits joined.
-  static Vector either(Vector a, Vector b) { return std::fabs(a) < 2 ? b : a; }
+  /// 2 where |x| >= 2, and else 0. That is one bit of the exponent.
+  static Vector two_if_beyond(Vector x) { return cast<float>(cast<std::uint32_t>(x) & 0x40000000U); }
+  /// Their bits joined, which is beyond 2 where either is.
+  static Vector either(Vector a, Vector b) { return cast<float>(cast<std::uint32_t>(a) | cast<std::uint32_t>(b)); }
+
+ private:
+  template <class To, class From>
+  static To cast(From from) {
+    To to;
+    std::memcpy(&to, &from, sizeof to);
+    return to;
+  }
 };
 
 #ifdef __SSE2__
