@@ -26,18 +26,26 @@ struct Batch {
     const T lanes = from_lanes<T>([](int k) { return static_cast<Real>(k); });
     return lanes < static_cast<Real>(size) ? splat<T>(1) : T{};
   }
-  /// read(flat) of one side of each pair.
+  /// read(flat) of one side of each pair. As a call, this would stall on its closure.
   template <class Function>
-  T field(Flat FlatPair::*side, Function read) const {
-    return from_lanes<T>([&](int k) -> Real { return read(pairs[k]->*side); });
+  [[gnu::always_inline]] T field(Flat FlatPair::*side, Function read) const {
+    return field(side, read, std::make_integer_sequence<int, kWidth<T>>());
   }
-  Triple<T> centre(Flat FlatPair::*side) const {
-    const auto part = [&](int i) { return field(side, [&](const Flat& flat) { return flat.centre[i]; }); };
-    return {part(0), part(1), part(2)};
+  template <class Function, int... Lane>
+  [[gnu::always_inline]] T field(Flat FlatPair::*side, Function read, std::integer_sequence<int, Lane...>) const {
+    return T{Real(read(pairs[Lane]->*side))...};
   }
-  Triple<T> axis(Flat FlatPair::*side, int column) const {
-    const auto part = [&](int i) { return field(side, [&](const Flat& flat) { return flat.axes(i, column); }); };
-    return {part(0), part(1), part(2)};
+  [[gnu::always_inline]] Triple<T> centre(Flat FlatPair::*side) const {
+    return triple(side, [](const Flat& flat) { return flat.centre.data(); });
+  }
+  [[gnu::always_inline]] Triple<T> axis(Flat FlatPair::*side, int column) const {
+    return triple(side, [column](const Flat& flat) { return flat.axes.data() + 3 * column; });
+  }
+  template <class Function>
+  [[gnu::always_inline]] Triple<T> triple(Flat FlatPair::*side, Function start) const {
+    return {field(side, [start](const Flat& flat) { return start(flat)[0]; }),
+            field(side, [start](const Flat& flat) { return start(flat)[1]; }),
+            field(side, [start](const Flat& flat) { return start(flat)[2]; })};
   }
   /// Between lanes and an array with an entry for each place.
   T load(const Real* values) const {

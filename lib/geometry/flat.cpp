@@ -108,7 +108,9 @@ void Scatter::add(const Vector3& point) {
   if (count_++ == 0) first_ = point;
   const Vector3 offset = point - first_;
   sum_ += offset;
-  products_ += offset * offset.transpose();
+  for (int j = 0; j < 3; ++j) {
+    for (int i = 0; i < 3; ++i) products_(i, j) += offset[i] * offset[j];
+  }
 }
 
 Matrix3 Scatter::covariance() const {

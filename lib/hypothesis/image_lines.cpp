@@ -17,11 +17,24 @@ Floats magnitude(Floats x) { return Samples::abs(x); }
 
 float& lane_of(Floats& x, int lane) { return reinterpret_cast<float*>(&x)[lane]; }
 
-template <class Block, int... Lane>
-Floats gathered(const Block* blocks, const std::array<Index, kSamples>& indices, int row,
-                std::integer_sequence<int, Lane...>) {
-  return Floats{blocks[indices[Lane] / kBlock].rows[row][indices[Lane] % kBlock]...};
-}
+/// A pair of the table in each lane.
+template <class Block>
+class Gatherer {
+ public:
+  Gatherer(Span<const Block> blocks, const std::array<Index, kSamples>& indices) {
+    for (int k = 0; k < kSamples; ++k) starts_[k] = {&blocks[indices[k] / kBlock], indices[k] % kBlock};
+  }
+  Floats row(int index) const { return row(index, kEachLane); }
+  Vectors triple(int index) const { return {row(index), row(index + 1), row(index + 2)}; }
+
+ private:
+  template <int... Lane>
+  Floats row(int index, std::integer_sequence<int, Lane...>) const {
+    return Floats{starts_[Lane].first->rows[index][starts_[Lane].second]...};
+  }
+
+  std::array<std::pair<const Block*, Index>, kSamples> starts_;
+};
 
 template <int By, int... Lane>
 Floats rotated(Floats x, std::integer_sequence<int, Lane...>) {
@@ -42,20 +55,16 @@ Vectors along(const std::array<Vectors, 3>& axes, const Vectors& v) {
 
 }  // namespace
 
-LineSamples::LineSamples(const Table& table, const Indices& indices, bool overlapping) : overlapping_(overlapping) {
+[[gnu::flatten]] LineSamples::LineSamples(const Table& table, const Indices& indices, bool overlapping)
+    : overlapping_(overlapping) {
   for (int k = 0; k < 3; ++k) {
-    const auto row = [&](const auto& blocks, int index) {
-      return gathered(blocks.data(), indices[k], index, kEachLane);
-    };
-    const auto triple = [&](const auto& blocks, int index) {
-      return Vectors{row(blocks, index), row(blocks, index + 1), row(blocks, index + 2)};
-    };
-    given_[k] = {
-        {triple(table.directions, DirectionBlock::kTargetAxis), triple(table.directions, DirectionBlock::kSourceAxis)},
-        triple(table.positions, PositionBlock::kSourceCentre),
-        triple(table.positions, PositionBlock::kLean),
-        root(row(table.positions, PositionBlock::kSpread)),
-        row(table.positions, PositionBlock::kBehind)};
+    const Gatherer<DirectionBlock> direction(table.directions, indices[k]);
+    const Gatherer<PositionBlock> position(table.positions, indices[k]);
+    given_[k] = {{direction.triple(DirectionBlock::kTargetAxis), direction.triple(DirectionBlock::kSourceAxis)},
+                 position.triple(PositionBlock::kSourceCentre),
+                 position.triple(PositionBlock::kLean),
+                 root(position.row(PositionBlock::kSpread)),
+                 position.row(PositionBlock::kBehind)};
   }
   const std::array<Vectors, 3> around = axes_around(given_[0].product.b);
   target_axes_ = axes_around(given_[0].product.a);

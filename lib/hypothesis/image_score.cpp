@@ -16,11 +16,13 @@ struct PlacedLines {
   Reader<kLanes, DirectionBlock> row;
   Reader<kLanes, PositionBlock> position;
   Triple<V> centre;
+  Triple<V> direction;
 
   PlacedLines(const Table& table, std::size_t slot, const RotationBall& rotation, const Triple<float>& back)
       : row{table.directions[slot / kBlock], static_cast<int>(slot % kBlock)},
         position{table.positions[slot / kBlock], row.lane},
-        centre(turned(rotation, position.triple(PositionBlock::kSourceCentre)) - back) {}
+        centre(turned(rotation, position.triple(PositionBlock::kSourceCentre)) - back),
+        direction(turned(rotation, row.triple(DirectionBlock::kSourceAxis))) {}
 
   /// The lanes whose centre is off its plane, or beyond the reach of its segment.
   unsigned misplaced(float error, float tolerance, bool overlapping) const {
@@ -36,7 +38,7 @@ struct PlacedLines {
   }
 
   /// As overlap(), on a line of tangents.
-  V overlap(const Triple<V>& direction) const {
+  V overlap() const {
     const Triple<V> along = position.triple(PositionBlock::kLean);
     const Triple<V> sight = row.triple(DirectionBlock::kTargetAxis).cross(along);
     const V extent = sight.z < 0 ? -position(PositionBlock::kBehind) : position(PositionBlock::kBehind);
@@ -81,20 +83,25 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
     count += port::count_bits(set[block]);
   }
 
-  V overlaps{};
   for (std::size_t block = 0; block < set.size() && count >= least; ++block) {
     for_each_run<kLanes>(set[block], [&](int lane, unsigned members) {
       const PlacedLines placed(table, block * kBlock + lane, rotation, back);
-      const Triple<V> direction = turned(rotation, placed.row.triple(DirectionBlock::kSourceAxis));
-      const unsigned failed = L::greater(L::abs(placed.row.triple(DirectionBlock::kTargetAxis).dot(direction)),
+      const unsigned failed = L::greater(L::abs(placed.row.triple(DirectionBlock::kTargetAxis).dot(placed.direction)),
                                          placed.row(DirectionBlock::kDeviation) * tolerance_ + error_) |
                               L::greater(-placed.position(PositionBlock::kBehind), placed.centre.z);
       count -= port::count_bits(members & failed << lane);
       set[block] &= static_cast<Mask>(~(failed << lane));
-      overlaps += L::where((set[block] & ~duplicates_[block]) >> lane, placed.overlap(direction));
     });
   }
   if (count < least) return {};
+  if (2 * count > scene_.pairs.size()) return {pose, count, static_cast<Real>(count)};
+
+  V overlaps{};
+  for (std::size_t block = 0; block < set.size(); ++block) {
+    for_each_run<kLanes>(set[block] & ~duplicates_[block], [&](int lane, unsigned members) {
+      overlaps += L::where(members >> lane, PlacedLines(table, block * kBlock + lane, rotation, back).overlap());
+    });
+  }
   alignas(V) std::array<float, kLanes> sums;
   L::store(sums.data(), overlaps);
   return {pose, count, Real(std::accumulate(sums.begin(), sums.end(), 0.0F))};

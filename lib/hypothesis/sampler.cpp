@@ -66,9 +66,7 @@ void Sampler::score_lines(const Scene& scene, const HypothesisSet& hypotheses, c
     Candidate candidate = scene.may_allow(pose, error) ? score_of(pose, plan.floor, set_) : Candidate{};
     const std::size_t runs = std::min<std::size_t>(candidate.count, scene.blocks());
     if (runs == 0 || !meter.spend(work::kPositionBlock * runs)) continue;
-    const auto agreeing = static_cast<Real>(candidate.count);
-    if (2 * candidate.count > scene.pairs.size()) candidate.score = agreeing;
-    if (!plan.overlapping) candidate.score += kAgreement * agreeing;
+    if (!plan.overlapping) candidate.score += kAgreement * static_cast<Real>(candidate.count);
     const Candidate* last = chunk.candidates.last();
     if ((last == nullptr || candidate.score > last->score) && !hypotheses.knows(pose, plan.scale, set_)) {
       offer(chunk.candidates, candidate, error);

@@ -48,10 +48,13 @@ struct Cell {
   }
 
   std::array<float, 4> centre() const {
-    std::array<float, 4> point{};
-    point[face] = 1;
-    for (int k = 0; k < 3; ++k) point[(face + 1 + k) % 4] = kGridUnit * static_cast<float>(grid[k]);
-    return point;
+    // By selection, since a store at a varying index would stall the load that follows.
+    const float a = kGridUnit * static_cast<float>(grid[0]);
+    const float b = kGridUnit * static_cast<float>(grid[1]);
+    const float c = kGridUnit * static_cast<float>(grid[2]);
+    using Point = std::array<float, 4>;
+    return face < 2 ? (face == 0 ? Point{1, a, b, c} : Point{c, 1, a, b})
+                    : (face == 2 ? Point{b, c, 1, a} : Point{a, b, c, 1});
   }
   float squared_norm() const {
     const auto [w, x, y, z] = centre();

@@ -3,7 +3,7 @@
 #include "search/consistency_graph.hpp"
 #include "search/depth_first.hpp"
 #include "search/frontier.hpp"
-#include "search/kernel.hpp"
+#include "search/half_turns.hpp"
 
 namespace graff::detail {
 namespace {
@@ -42,12 +42,12 @@ class Pass {
   bool branch(const Node& node, List<Node>& children) {
     if (node.cell.depth == kTaskDepth) return add_task(node);
     if (goal_.problem.parallel_count == 0 && !goal_.problem.domain.restricts()) {
-      // In cells this large, any line may lie in any plane.
-      for (int k = 0; k < kChildren; ++k) {
+      // In cells this large, any line may lie in any plane. Each of face 0 stands for its half turns too.
+      for (int k = 0; k < kChildren && node.cell.face == 0; ++k) {
         const Node child{node.cell.child(k), node.bound};
         if (child.cell.depth < kTaskDepth) {
           children.push_back(child);
-        } else if (!add_task(child)) {
+        } else if (!add_half_turns(child)) {
           return false;
         }
       }
@@ -91,6 +91,22 @@ class Pass {
       }
     }
     improved_ = incumbent_->best().count > std::max(before, goal_.threshold);
+  }
+
+  /// At a root's children, up to two in five wrong pairs agree. Where that is too few, a quick test spares most roots
+  /// their split; but without lanes it is no quicker.
+  bool add_half_turns(const Node& node) {
+    const Table& table = goal_.problem.table;
+    Counts<kFaces> most;
+    most.fill(~0U);
+    if (kLanes > 1 && 5 * goal_.threshold > 2 * goal_.problem.pairs.size() + 3 * goal_.problem.undirected_count) {
+      if (!meter_.spend(work::kSplit + work::kRotationSlabs * table.blocks())) return false;
+      most = most_in_half_turns(table.directions.data(), goal_.candidates, node.cell, goal_.tolerance);
+    }
+    for (const Cell& cell : half_turns_of(node.cell)) {
+      if (most[cell.face] > goal_.threshold && !add_task({cell, node.bound})) return false;
+    }
+    return true;
   }
 
   bool add_task(const Node& node) {
