@@ -12,7 +12,8 @@ namespace {
 /// slow, and its proof seldom needs half as much again. Under heavy tails a certificate comes quickly or not at all.
 Work standard_effort(const Scene& scene, const Hypothesis& best, Work used) {
   if (draws_in_lanes(scene) && best.noise.as_stated) used *= kLaneGain;
-  return std::min(std::max(kUsualEffort, best.heavy_tails ? 0 : 3 * used / 2), 3 * used);
+  const Work most = std::max(kMostEffort, kMostEffortPerPair * scene.pairs.size());
+  return std::min({std::max(kUsualEffort, best.heavy_tails ? 0 : 3 * used / 2), 3 * used, most});
 }
 
 /// In an image of a building many wrong matches agree in direction. Each rotation near the best then needs a search of
@@ -38,7 +39,7 @@ std::uint32_t prove_bound(const Scene& scene, Proof proof, HypothesisSet& hypoth
     const Hypothesis& best = hypotheses.best();
     const bool found = best.evidence.significant();
     meter.limit_effort(found && best.determined() ? standard_effort(scene, best, meter.used())
-                                                  : meter.used() / kSecondLookPart);
+                                                  : std::min(meter.used() / kSecondLookPart, kUsualEffort));
     // A search of the translations of all rotations takes ten times the standard effort.
     const bool everywhere = scene.mostly_undirected(best.count) && !scene.domain.restricts();
     if (found &&
@@ -74,7 +75,7 @@ bool seeks_uniqueness(const Input& input, const Options& options, const Result& 
     result.rival_bound = 0;
   } else if (!standard ||
              scene.undirected_count < result.inliers.size()) {  // Points rule out no rotation by themselves.
-    if (standard) meter.limit_effort(std::min(kRivalEffort * meter.used(), kMostRivalEffort));
+    if (standard) meter.limit_effort(std::min(kRivalEffort * meter.used(), kMostEffort));
     best.inliers = arena.take<Mask>(scene.blocks());
     fill_first(best.inliers, 0);
     for (const Index index : result.inliers) insert(best.inliers, index);

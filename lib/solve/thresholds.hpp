@@ -13,6 +13,11 @@ namespace graff::detail {
 /// This settles a usual 100 pairs.
 inline constexpr Work kUsualEffort = 150'000;
 
+/// The most for a standard proof: about 20 ms of a desktop's core. A certificate for many pairs may take what it does
+/// where nine in ten are wrong.
+inline constexpr Work kMostEffort = 13'000'000;
+inline constexpr Work kMostEffortPerPair = 30'000;
+
 /// The samples say how hard a problem is. In lanes they are about this many times cheaper, and the proof is not.
 inline constexpr Work kLaneGain = 8;
 
@@ -33,9 +38,8 @@ inline constexpr std::size_t kCheapTyingPart = 6;
 inline constexpr Real kNeighbourhoodShift = Real(0.05);
 
 /// On real matches, ruling out rivals takes about seven times the work of finding the pose, and often far more. A
-/// standard proof may take this many times, up to about 20 ms of a desktop's core.
+/// standard proof may take this many times.
 inline constexpr Work kRivalEffort = 60;
-inline constexpr Work kMostRivalEffort = 13'000'000;
 
 // ---- The paper's two stages
 
