@@ -9,14 +9,17 @@ bool better(const Hypothesis& a, const Hypothesis& b) {
   return completes(a, b) || (a.evidence.log_false_alarms < b.evidence.log_false_alarms && !completes(b, a));
 }
 
+bool is_small(const Scene& scene, const Pose& from, const Vector6& step) {
+  return step.tail<3>().norm() < kSmallTurnRad && step.head<3>().norm() < kSmallShift * range_of(scene.pairs[0], from);
+}
+
 bool distinct(const Scene& scene, const Hypothesis& a, const Hypothesis& b) {
   const Vector6 step = step_between(a.pose, b.pose);
-  const Real turn = step.tail<3>().norm();
-  const bool small = turn < kSmallTurnRad && step.head<3>().norm() < kSmallShift * range_of(scene.pairs[0], a.pose);
+  const bool small = is_small(scene, a.pose, step);
   if (small && (a.heavy_tails || b.heavy_tails)) return false;  // Deviations then say little of how far pairs move.
   const Real move = kSmallMove * std::max(Real(1), b.noise.estimate / a.noise.estimate);
   const Real limit = small ? square(move) * static_cast<Real>(a.support_count) : kSamePose;
-  return turn > kLinearTurnRad || a.squared_distance(step) > limit;
+  return step.tail<3>().norm() > kLinearTurnRad || a.squared_distance(step) > limit;
 }
 
 /// `scale` is the one at which it was found.
@@ -74,7 +77,9 @@ Real HypothesisSet::scale(Real guess) const {
 void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
   // A pose with less than half the support of one that is beyond chance is no rival.
   const auto least = static_cast<std::uint32_t>(best().evidence.significant() ? best().firm_support() / 2 : 0);
-  if (!meter.spend(4 * work::kSolve) || !optimizer_.optimize(pose, scale, least, spare(), meter)) return;
+  if (!meter.spend(4 * work::kSolve) || has_returned(pose)) return;
+  optimizer_.approach(pose, scale, spare(), meter);
+  if (has_returned(spare().pose) || !optimizer_.optimize(least, spare(), meter)) return;
 
   const Real bar = best().evidence.significant() ? best().evidence.log_false_alarms / kMostRescaled
                                                  : scene_.log_places + kLogSolutions + kLogScales;
@@ -104,6 +109,15 @@ void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
   }
 }
 
+/// Whether a pose would only be one more of the best one's minima, of which enough have been seen.
+bool HypothesisSet::has_returned(const Pose& pose) {
+  const Hypothesis& known = best();
+  const bool returned = known.evidence.significant() && known.heavy_tails && known.times_found >= kEnoughFinds &&
+                        is_small(scene_, known.pose, step_between(known.pose, pose));
+  returns_ += returned ? 1 : 0;
+  return returned;
+}
+
 /// Lets the spare hypothesis's scale rise, a step at a time. It stays where the residuals are Gaussian, if they are
 /// anywhere; or else it goes back to where the evidence was the most. False if it is lost.
 bool HypothesisSet::widen(Meter& meter) {
@@ -128,6 +142,7 @@ bool HypothesisSet::widen(Meter& meter) {
 
 bool HypothesisSet::admit(Real scale) {
   Hypothesis& fresh = spare();
+  if (fresh.evidence.significant() && best().evidence.significant() && !distinct(scene_, best(), fresh)) ++returns_;
   for (Hypothesis* other : all()) {
     if (better(fresh, *other) || distinct(scene_, *other, fresh)) continue;
     absorb(*other, fresh);

@@ -35,10 +35,14 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
 
   static constexpr std::size_t kKept = 4;
 
+  /// Rises whenever local optimisation comes back to the best pose, and finds it beyond chance again.
+  std::uint32_t returns() const { return returns_; }
+
  private:
   Hypothesis& spare() { return *order_[kKept]; }
   /// Takes in the spare hypothesis, which was found at this scale. False if a better one is the same.
   bool admit(Real scale);
+  bool has_returned(const Pose& pose);
   bool widen(Meter& meter);
   void clear();
 
@@ -47,6 +51,7 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
   LocalOptimizer optimizer_;
   std::array<Hypothesis*, kKept + 1> order_{};  // The one after the last kept is the spare.
   std::size_t size_ = 0;
+  std::uint32_t returns_ = 0;
 };
 
 }  // namespace graff::detail

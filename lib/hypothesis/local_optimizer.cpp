@@ -25,12 +25,8 @@ Pose flattened(const Pose& pose) {
 
 }  // namespace
 
-bool LocalOptimizer::optimize(const Pose& start, Real scale, std::uint32_t least, Hypothesis& hypothesis,
-                              Meter& meter) {
-  hypothesis.pose = {nearest_rotation(start.rotation, 2), start.translation};  // It may have been solved in float.
-  hypothesis.noise = {scale, scale};
-  approach(hypothesis, meter);
-  return conclude(hypothesis, least, std::min(kMostScale, std::sqrt(kScaleStep) * scale), meter);
+bool LocalOptimizer::optimize(std::uint32_t least, Hypothesis& hypothesis, Meter& meter) {
+  return conclude(hypothesis, least, std::min(kMostScale, std::sqrt(kScaleStep) * hypothesis.noise.scale), meter);
 }
 
 bool LocalOptimizer::rescale(const Pose& start, Real most_scale, Hypothesis& hypothesis, Meter& meter) {
@@ -130,11 +126,12 @@ Real LocalOptimizer::rough_scale(const Pose& pose) const {
   return std::clamp(std::sqrt(rough_median(chosen.size(), variance_at)), 1 / kMostScale, 1 / kEpsilon);
 }
 
-/// Fits the pairs that loosely agree, with a knee at about twice their median.
-void LocalOptimizer::approach(Hypothesis& hypothesis, Meter& meter) {
+/// The loss has its knee at about twice the pairs' median.
+void LocalOptimizer::approach(const Pose& start, Real scale, Hypothesis& hypothesis, Meter& meter) {
+  hypothesis.pose = {nearest_rotation(start.rotation, 2), start.translation};  // It may have been solved in float.
+  hypothesis.noise = {scale, scale};
   List<Index>& chosen = scorer_.chosen();
   chosen.clear();
-  const Real scale = hypothesis.noise.scale;
   for (int round = 0; round < kMostRounds && meter.spend(work::kSolve + work::kPoint * scene_.pairs.size()); ++round) {
     const auto before = static_cast<Real>(chosen.size());
     scorer_.choose_loosely(hypothesis.pose, scale);

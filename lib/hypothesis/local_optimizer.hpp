@@ -12,9 +12,12 @@ class LocalOptimizer {
  public:
   LocalOptimizer(const Scene& scene, Scorer& scorer) : scene_(scene), scorer_(scorer) {}
 
-  /// `scale` is a guess of the noise, which the estimate may not exceed by much: among wrong pairs it would run away.
-  /// False if fewer than `least` pairs agree, if the prior or gravity rules the pose out, or if the meter has no room.
-  bool optimize(const Pose& start, Real scale, std::uint32_t least, Hypothesis& hypothesis, Meter& meter);
+  /// Fits a rough pose to the pairs that loosely agree. `scale` is a guess of the noise.
+  void approach(const Pose& start, Real scale, Hypothesis& hypothesis, Meter& meter);
+
+  /// Goes on from there. The noise may not exceed the guess by much: among wrong pairs it would run away. False if
+  /// fewer than `least` pairs agree, if the prior or gravity rules the pose out, or if the meter has no room.
+  bool optimize(std::uint32_t least, Hypothesis& hypothesis, Meter& meter);
 
   /// The same for a pose that is no longer rough, at no more than this scale.
   bool rescale(const Pose& start, Real most_scale, Hypothesis& hypothesis, Meter& meter);
@@ -33,7 +36,6 @@ class LocalOptimizer {
   Work adoption_price() const { return 2 * scorer_.price(scene_.pairs.size()); }
 
  private:
-  void approach(Hypothesis& hypothesis, Meter& meter);
   /// Returns whether the last choice was at the pose.
   bool settle(Hypothesis& hypothesis, const Matrix6& stiffness, std::uint32_t least, Real most_scale, Meter& meter);
   bool conclude(Hypothesis& hypothesis, std::uint32_t least, Real most_scale, Meter& meter);

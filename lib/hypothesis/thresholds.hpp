@@ -151,7 +151,7 @@ inline constexpr Real kAboutAsGood = Real(0.5);
 /// A chi-square of fewer rows is a sixteenth of its mean more than once in 1,000 times.
 inline constexpr Real kFewRows = 6;
 
-/// Each local optimisation ends at up to three scales, so this is a few of them.
-inline constexpr int kEnoughFinds = 8;
+/// Each local optimisation ends at up to three scales, so this is one or two more after the first.
+inline constexpr int kEnoughFinds = 4;
 
 }  // namespace graff::detail

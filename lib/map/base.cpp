@@ -113,8 +113,9 @@ void Base::add_probes(const Query& query, Real shift) {
     }
     const Flat& own = scene.pairs[feature].source;
     const Real gate = std::sqrt(square(shift) + square(turn) * lever);
-    probes.offer({feature, static_cast<float>(gate),
-                  static_cast<float>(gate * own.largest_tilt_variance()) * query.company[feature]});
+    const Probe probe{feature, static_cast<float>(gate),
+                      static_cast<float>(gate * own.largest_tilt_variance()) / query.solitude[feature]};
+    if (probes.last() == nullptr || probe < *probes.last()) probes.offer(probe);
   }
 }
 

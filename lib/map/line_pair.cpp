@@ -7,6 +7,8 @@ LinePair::LinePair(const Shape& first, const Shape& second)
       second_(second),
       axes_(axes_of(first.axis, second.axis)),
       cosine_(first.axis.dot(second.axis)),
+      sine_(std::sqrt(std::max(1 - square(cosine_), kRounding))),
+      half_per_sine_(0.5F / sine_),
       squared_tilt_(square(first.tilt) + square(second.tilt) + square(kRounding)),
       crossing_(first.axis, second.axis, second.centre - first.centre, first.radius, second.radius),
       gap_(std::sqrt(crossing_.squared_gap)),
@@ -31,7 +33,7 @@ LinePair::Axes LinePair::axes_of(const Triple<float>& first, const Triple<float>
   return {first, normal.cross(first), normal};
 }
 
-Pose LinePair::pose(const Shape& first, const Shape& second, unsigned way, Real unit) const {
+[[gnu::flatten]] Pose LinePair::pose(const Shape& first, const Shape& second, unsigned way, Real unit) const {
   const Triple<float> other = second.axis * sign_of(way, 1);
   const Axes to = axes_of(first.axis * sign_of(way, 0), other);
   const auto in_map = [&](const Triple<float>& v) { return to[0] * v.x + to[1] * v.y + to[2] * v.z; };

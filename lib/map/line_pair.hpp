@@ -26,7 +26,8 @@ class LinePair {
     const V cosine = map.axis.dot(anchor.axis);
     std::array<unsigned, 2> alike{L::greater(angle_error, square(cosine - cosine_)),
                                   L::greater(angle_error, square(cosine + cosine_))};
-    if ((alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
+    // Among many lanes some always pass, and the branch would only be mispredicted.
+    if (Width < 8 && (alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
 
     // Each tilt has its own feature's slide as a lever, or the way to the other.
     const Triple<V> offset = map.centre - anchor.centre;
@@ -36,18 +37,21 @@ class LinePair {
                     squared_tilt * (offset.dot(offset) + offset_.dot(offset_)) * 0.5F;
     alike[0] &= L::greater(error, square(moment - moment_));
     alike[1] &= L::greater(error, square(moment + moment_));
-    if ((alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
+    if (Width < 8 && (alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
 
-    const V per_sine = 1 / L::sqrt(1 - cosine * cosine);
+    // The slides are times the squared sine. The sine itself is near the view's, which spares a root.
+    const V squared_sine = 1 - cosine * cosine;
+    const V sine = (squared_sine + square(sine_)) * half_per_sine_;
     const V along = offset.dot(anchor.axis);
-    const V across = (offset.dot(map.axis) - cosine * along) * per_sine;
-    const V first_reach = L::all(squared_reach(first_, anchor.radius, anchor.shift));
-    const V second_reach = squared_reach(second_, map.radius, map.shift);
+    const V across = offset.dot(map.axis) - cosine * along;
+    const V first_reach = square(squared_sine) * squared_reach(first_, anchor.radius, anchor.shift);
+    const V second_reach = square(squared_sine) * squared_reach(second_, map.radius, map.shift);
     Ways ways;
 #pragma GCC unroll 4
     for (unsigned way = 0; way < 4; ++way) {
-      const V second_slide = (offset_.y - across * sign_of(way, 1)) * per_sine;
-      const V first_slide = (second_slide * cosine * sign_of(way, 1) + along) * sign_of(way, 0) - offset_.x;
+      const V second_slide = sine * offset_.y - across * sign_of(way, 1);
+      const V first_slide =
+          (second_slide * cosine * sign_of(way, 1) + along * squared_sine) * sign_of(way, 0) - squared_sine * offset_.x;
       ways[way] = alike[(way ^ way >> 1U) & 1U] & L::greater(first_reach, square(first_slide)) &
                   L::greater(second_reach, square(second_slide));
     }
@@ -98,6 +102,8 @@ class LinePair {
   Axes axes_;
   Triple<float> offset_;  // From the first centre to the second, in those axes
   float cosine_;
+  float sine_;
+  float half_per_sine_;
   float moment_;
   float squared_tilt_;
   Crossing<float> crossing_;

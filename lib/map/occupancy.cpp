@@ -30,6 +30,12 @@ auto hash_of(const Triple<V>& cell, int level) {
          port::low_bits(cell.z) * 0x8CB92BA7U + static_cast<std::uint32_t>(level) * 0x9E3779B9U;
 }
 
+/// Each cell puts its directions at other bits, so that the few directions of a building seldom collide.
+template <class Bits>
+Bits turn_of(const Bits& hash) {
+  return hash >> 4U & 15U;
+}
+
 }  // namespace
 
 void Occupancy::allocate(std::size_t features, float size, Arena& arena) {
@@ -38,7 +44,9 @@ void Occupancy::allocate(std::size_t features, float size, Arena& arena) {
   size_ = size;
 }
 
-float Occupancy::size_at(int level) const { return level == 0 ? size_ / kLevelStep : size_; }
+float Occupancy::size_at(int level) const {
+  return size_ / (level == 0 ? square(kLevelStep) : level == 1 ? kLevelStep : 1);
+}
 
 std::uint16_t& Occupancy::entry(std::uint32_t hash) const {
   return directions_[static_cast<std::size_t>(std::uint64_t{hash} * directions_.size() >> 32U)];
@@ -59,21 +67,18 @@ void Occupancy::add_line(const Triple<float>& centre, const Triple<float>& axis,
     for (int step = 0; step <= steps; ++step) {
       const Triple<float> point =
           (centre + axis * (radius * static_cast<float>(2 * step - steps) / static_cast<float>(steps))) * scale;
-      for (unsigned k = 0; k < 8; ++k) {  // So it is found within half a cell.
-        entry(hash_of(point + corner(k, 0.5F), level)) |= static_cast<std::uint16_t>(directions);
+      for (unsigned k = 0; k < 8; ++k) {
+        const std::uint32_t hash = hash_of(point + corner(k, level == kFinest ? 0.25F : 0.5F), level);
+        const unsigned turned = directions << turn_of(hash);
+        entry(hash) |= static_cast<std::uint16_t>(turned | turned >> 16U);
       }
     }
   }
 }
 
-std::optional<int> Occupancy::level_for(float error) const {
-  for (int level = 0; level < kLevels; ++level) {
-    if (error <= kLevelStep * size_at(level)) {
-      return kLevelStep * error >= size_at(level) ? std::optional(level) : std::nullopt;
-    }
-  }
-  return kLevels - 1;
-}
+int Occupancy::level_for(float error) const { return error < size_at(0) ? 0 : error <= size_at(2) ? 1 : 2; }
+
+bool Occupancy::finds_finely(float error) const { return error < size_at(kFinest) / 2; }
 
 unsigned Occupancy::test(const Table& table, std::size_t block, const RotationBall& rotation,
                          const Triple<float>& shift, float unit, int level) const {
@@ -86,7 +91,8 @@ unsigned Occupancy::test(const Table& table, std::size_t block, const RotationBa
     const Reader<kAtOnce, PositionBlock> position{table.positions[block], lane};
     const Reader<kAtOnce, DirectionBlock> direction{table.directions[block], lane};
     const auto hash = hash_of((turned(rotation, position.triple(PositionBlock::kSourceCentre)) - back) * scale, level);
-    const auto bit = direction_of(turned(rotation, direction.triple(DirectionBlock::kSourceAxis)));
+    const auto bit =
+        (direction_of(turned(rotation, direction.triple(DirectionBlock::kSourceAxis))) + turn_of(hash)) & 15U;
     std::memcpy(&hashes[lane], &hash, sizeof hash);
     std::memcpy(&bits[lane], &bit, sizeof bit);
   }

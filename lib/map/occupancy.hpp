@@ -10,14 +10,18 @@ namespace graff::detail {
 class Occupancy {
  public:
   static constexpr std::size_t kCellsPerFeature = 32;
-  static constexpr int kLevels = 2;
+  static constexpr int kLevels = 3;
+  /// This level is for lines that are long for their errors. It finds them within a quarter of a cell, and not a half.
+  static constexpr int kFinest = 0;
 
   /// The coarsest cells are `size` wide: about as long as a line.
   void allocate(std::size_t features, float size, Arena& arena);
   void add_line(const Triple<float>& centre, const Triple<float>& axis, float radius);
 
-  /// The finest level whose cells suit lines that are misplaced by about `error`, unless all are too coarse.
-  std::optional<int> level_for(float error) const;
+  /// The finest level whose cells suit lines that are misplaced by about `error`.
+  int level_for(float error) const;
+  /// Whether the finest level finds most of them.
+  bool finds_finely(float error) const;
 
   /// The lanes of a block whose sources may lie on a line. They are moved by the pose, and then multiplied by `unit`.
   unsigned test(const Table& table, std::size_t block, const RotationBall& rotation, const Triple<float>& shift,

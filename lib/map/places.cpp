@@ -31,10 +31,13 @@ class BaseTrials {
     const Sweep sweep(query_, base, hypotheses_, probes, bar_for(probes));
     const auto blocks = static_cast<Index>(query_.map.blocks.size());
     const int count = std::clamp(static_cast<int>(blocks / kLeastBlocks), 1, kMostChunks);
+    const Index run = 1 + blocks / (kMostChunks * kLeastRuns);
     const auto search = [&](int index, Meter& own) {
       Swept swept;
-      for (auto block = static_cast<Index>(index); block < blocks && !own.stopped(); block += count) {
-        sweep.search(block, swept, own);
+      for (Index first = static_cast<Index>(index) * run; first < blocks; first += static_cast<Index>(count) * run) {
+        for (Index block = first; block < std::min(first + run, blocks) && !own.stopped(); ++block) {
+          sweep.search(block, swept, own);
+        }
       }
       chunks_[index] = swept;
     };
@@ -42,7 +45,7 @@ class BaseTrials {
     // The first chunk is a sample of the map.
     const Work before = meter_.used();
     search(0, meter_);
-    if (meter_.stopped() || (second_look_ && is_saturated(chunks_[0].tally))) return Outcome::kTried;
+    if (meter_.stopped() || (second_look_ && is_saturated(chunks_[0].tallies.scored))) return Outcome::kTried;
     if (count > 1 && !indexed && is_costly(static_cast<Real>(meter_.used() - before))) return Outcome::kPassedOver;
     const int others =
         meter_.run_round(count - 1, query_.scene.threads, [&](int index, int, Meter& own) { search(index + 1, own); });
@@ -54,13 +57,14 @@ class BaseTrials {
     }
     const Span<const Candidate> candidates = merged.candidates.items();
     if (const auto level = probes.level()) adjust(bars_[*level], candidates);
+    const std::uint32_t returns = hypotheses_.returns();
     for (const Candidate& candidate : candidates) {
       // A rival has at least half of the best pose's share.
       if (probes.share_of(candidate, meter_) >= share_sought(query_, hypotheses_) / 2) {
         hypotheses_.try_pose(candidate.pose, base.scale, meter_);
       }
     }
-    return merged.met_best ? Outcome::kMetBest : Outcome::kTried;
+    return merged.met_best || hypotheses_.returns() > returns ? Outcome::kMetBest : Outcome::kTried;
   }
 
  private:
@@ -70,7 +74,7 @@ class BaseTrials {
     const auto level = probes.level();
     if (!level) return 0;
     if (!hypotheses_.best().evidence.significant()) return bars_[*level];
-    Tally unused;
+    Tallies unused;
     return kLooseRecall * probes.score(hypotheses_.best().pose, 0, unused, meter_).score;
   }
 

@@ -3,19 +3,31 @@
 #include "map/thresholds.hpp"
 
 namespace graff::detail {
+namespace {
+
+bool lags(float found, float expected, float variance) {
+  return (expected - found) * std::abs(expected - found) > square(kLaggingDeviations) * variance;
+}
+
+}  // namespace
 
 Probes::Probes(const Query& query, const Base& base, Real share) : query_(query), base_(base), share_(share) {
   const Span<const Base::Probe> probes = base.probes.items();
   if (probes.size() < kLeastLookedUp || 2 * query.line_count < query.slots.size()) return;
-  level_ = query.map.occupancy.level_for(probes[probes.size() / 2].shift *
-                                         static_cast<float>(query.scene.frames.source.unit));
+  const float error = probes[probes.size() / 2].shift * static_cast<float>(query.scene.frames.source.unit);
+  const int level = query.map.occupancy.level_for(error);
+  if (level != Occupancy::kFinest) level_ = level;
+  if (!query.map.occupancy.finds_finely(error)) return;
+  const Real planes = 1 - static_cast<Real>(query.line_count) / static_cast<Real>(query.slots.size());
+  least_rate_ = kFineRecall * static_cast<float>(share - planes);
 }
 
-Candidate Probes::score(const Pose& pose, Real bar, Tally& tally, Meter& meter) const {
-  if (level_) return look_up(pose, bar, tally, meter);
+Candidate Probes::score(const Pose& pose, Real bar, Tallies& tallies, Meter& meter) const {
+  if (level_) return look_up(pose, *level_, bar, tallies.scored, meter);
+  if (least_rate_ > 0 && !may_hold(pose, tallies.sifted, meter)) return {};
   const std::uint32_t count = test(pose, meter);
-  tally.tried += static_cast<std::uint32_t>(base_.probes.items().size());
-  tally.met += count;
+  tallies.scored.tried += static_cast<std::uint32_t>(base_.probes.items().size());
+  tallies.scored.met += count;
   return {pose, count, static_cast<Real>(count)};
 }
 
@@ -45,27 +57,45 @@ std::uint32_t Probes::test(const Pose& pose, Meter& meter) const {
   return count;
 }
 
-Candidate Probes::look_up(const Pose& pose, Real bar, Tally& tally, Meter& meter) const {
+/// Calls goes_on(block, met) for each block of the view in turn, with the lines that the grid finds. False if it stops.
+template <class Function>
+bool Probes::for_each_look(const Pose& pose, int level, Tally& tally, Meter& meter, Function goes_on) const {
   const Scene& scene = query_.scene;
   const RotationBall rotation = ball_around(pose.rotation, 0);
   const Triple<float> shift = to_floats(pose.translation);
   const auto unit = static_cast<float>(scene.frames.source.unit);
-  const Real each = bar / static_cast<Real>(scene.blocks());
-  Candidate candidate{pose};
   for (std::size_t block = 0; block < scene.blocks(); ++block) {
-    if (!meter.spend(2 * work::kMapBlock)) return {};
+    if (!meter.spend(2 * work::kMapBlock)) return false;
     const unsigned met =
-        scene.fitted[block] & query_.map.occupancy.test(scene.table, block, rotation, shift, unit, level_.value_or(0));
-    candidate.count += port::count_bits(met);
+        scene.fitted[block] & query_.map.occupancy.test(scene.table, block, rotation, shift, unit, level);
     tally.met += port::count_bits(met);
     tally.tried += port::count_bits(scene.fitted[block]);
-    for (unsigned left = met; left != 0; left &= left - 1) {
-      candidate.score += 1 / Real(query_.company[block * kBlock + port::lowest_bit(left)]);
-    }
-    const Real expected = each * static_cast<Real>(block + 1);
-    if (candidate.score < expected - kLaggingDeviations * std::sqrt(expected)) return {};
+    if (!goes_on(block, met)) return false;
   }
-  return candidate.score > bar ? candidate : Candidate{};
+  return true;
+}
+
+/// Whether the grid finds enough for the share of the view to agree, beside what it has found by chance so far.
+bool Probes::may_hold(const Pose& pose, Tally& so_far, Meter& meter) const {
+  const Tally before = so_far;
+  const float by_chance = static_cast<float>(before.met) / static_cast<float>(before.tried + kLeastSifted);
+  const float rate = least_rate_ + (1 - least_rate_) * by_chance;
+  return for_each_look(pose, Occupancy::kFinest, so_far, meter, [&](std::size_t, unsigned) {
+    const float expected = rate * static_cast<float>(so_far.tried - before.tried);
+    return !lags(static_cast<float>(so_far.met - before.met), expected, (1 - rate) * expected);
+  });
+}
+
+Candidate Probes::look_up(const Pose& pose, int level, Real bar, Tally& tally, Meter& meter) const {
+  const float each = static_cast<float>(bar) / static_cast<float>(query_.scene.blocks());
+  const std::uint32_t before = tally.met;
+  float score = 0;
+  const bool kept_up = for_each_look(pose, level, tally, meter, [&](std::size_t block, unsigned met) {
+    for (; met != 0; met &= met - 1) score += query_.solitude[block * kBlock + port::lowest_bit(met)];
+    const float expected = each * static_cast<float>(block + 1);
+    return !lags(score, expected, expected);
+  });
+  return kept_up && Real(score) > bar ? Candidate{pose, tally.met - before, Real(score)} : Candidate{};
 }
 
 }  // namespace graff::detail

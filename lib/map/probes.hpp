@@ -4,7 +4,8 @@
 //
 // The probes meet a sequential probability ratio test: a credit that gains 2 / share - 1 for a hit and loses 1 for a
 // miss. Source: Matas et al., "Randomized RANSAC with Sequential Probability Ratio Test", 2005, by way of COLMAP's
-// sprt.h. In a crowded map that is slow and tells little, so there the whole view is first looked up in the grid.
+// sprt.h. In a crowded map that is slow and tells little, so there the whole view is looked up in the grid instead.
+// Elsewhere the grid only spares the test most wrong poses.
 
 #include "hypothesis/candidate.hpp"
 #include "map/base.hpp"
@@ -17,6 +18,11 @@ struct Tally {
   std::uint32_t met = 0;
 };
 
+struct Tallies {
+  Tally scored;
+  Tally sifted;  ///< In the finest level of the grid, before they were scored.
+};
+
 class Probes {
  public:
   /// Poses that much less than `share` of the view agrees with are soon given up.
@@ -26,19 +32,24 @@ class Probes {
   std::optional<int> level() const { return level_; }
 
   /// By the grid, or else by the test. The count is 0 if it fails, or scores no more than `bar`.
-  Candidate score(const Pose& pose, Real bar, Tally& tally, Meter& meter) const;
+  Candidate score(const Pose& pose, Real bar, Tallies& tallies, Meter& meter) const;
 
   /// The share of the base and its probes that agree with a pose that was scored.
   Real share_of(const Candidate& candidate, Meter& meter) const;
 
  private:
   std::uint32_t test(const Pose& pose, Meter& meter) const;
-  Candidate look_up(const Pose& pose, Real bar, Tally& tally, Meter& meter) const;
+  template <class Function>
+  bool for_each_look(const Pose& pose, int level, Tally& tally, Meter& meter, Function goes_on) const;
+  bool may_hold(const Pose& pose, Tally& so_far, Meter& meter) const;
+  Candidate look_up(const Pose& pose, int level, Real bar, Tally& tally, Meter& meter) const;
 
   const Query& query_;
   const Base& base_;
   Real share_;
   std::optional<int> level_;
+  float least_rate_ =
+      0;  // At which the finest level finds the lines of a right pose. If it has one, it sifts the poses.
 };
 
 }  // namespace graff::detail

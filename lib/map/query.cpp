@@ -8,7 +8,7 @@ namespace graff::detail {
 
 Query::Query(const MapIndex& index, Span<const Feature> view, bool mirror, const Options& options,
              const Capacity& capacity, Span<Index> matches, Arena& arena, Meter& meter)
-    : map(index), slots(matches), company(arena.take<float>(view.size())), meter_(&meter) {
+    : map(index), slots(matches), solitude(arena.take<float>(view.size())), meter_(&meter) {
   Frames& frames = scene.frames;
   frames.source = frame_of(view.size(), [&](std::size_t k) { return points_of(view[k]); });
   frames.target = {map.origin, frames.source.unit};
@@ -32,14 +32,15 @@ Query::Query(const MapIndex& index, Span<const Feature> view, bool mirror, const
   const std::size_t compared = std::min(view.size(), kMostCompany);
   for (Index feature = 0; feature < view.size(); ++feature) {
     const Flat& own = scene.pairs[feature].source;
-    company[feature] = 0;
+    float company = 0;
     for (std::size_t k = 0; k < compared; ++k) {
       const Flat& other = scene.pairs[(feature + k) % view.size()].source;
       const bool beside = (other.centre - own.centre).squaredNorm() <= square(other.extent + own.extent) &&
                           1 - square(other.axis().dot(own.axis())) <= square(gate) &&
                           squared_distance(own, other.centre) <= square(gate);
-      company[feature] += beside || k == 0 ? 1 : 0;
+      company += beside || k == 0 ? 1 : 0;
     }
+    solitude[feature] = 1 / company;
   }
 }
 

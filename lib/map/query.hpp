@@ -24,8 +24,8 @@ class Query final : public Matcher {  // NOLINT(cppcoreguidelines-virtual-class-
   Scene scene;
   std::size_t line_count = 0;
   Span<Index> slots;  ///< Of the latest matches.
-  /// For each feature, how many of the view run close beside it, itself included: stripes match anywhere.
-  Span<float> company;
+  /// For each feature, 1 over how many of the view run close beside it, itself included: stripes match anywhere.
+  Span<float> solitude;
   /// If set, the view's centre is sought only within a radius of this point.
   std::optional<Vector3> whereabouts;
 

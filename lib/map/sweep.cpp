@@ -186,7 +186,7 @@ void Sweep::try_pose(const Pose& pose, const Slots& slots, Swept& swept, Meter& 
   }
   const Candidate* last = swept.candidates.last();
   const Candidate candidate =
-      probes_.score(pose, std::max(bar_, last != nullptr ? last->score : 0), swept.tally, meter);
+      probes_.score(pose, std::max(bar_, last != nullptr ? last->score : 0), swept.tallies, meter);
   if (candidate.count > 0) offer(swept.candidates, candidate, base_.alike());
 }
 

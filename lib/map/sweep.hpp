@@ -11,7 +11,7 @@ namespace graff::detail {
 
 struct Swept {
   Candidates candidates;
-  Tally tally;
+  Tallies tallies;
   bool met_best = false;  ///< A pose was left out for being the best one so far.
 };
 

@@ -44,8 +44,14 @@ inline constexpr Real kPatience = 3;
 /// The grid is too rough for fewer probes.
 inline constexpr std::size_t kLeastLookedUp = 16;
 
-/// A pose is given up once its score in the grid lags the bar by this many of Poisson's deviations.
-inline constexpr Real kLaggingDeviations = 2;
+/// A pose is given up once its score in the grid lags the bar by this many deviations.
+inline constexpr float kLaggingDeviations = 2;
+
+/// The finest level misses a right line that is misplaced, or whose middle is beyond the end of its match.
+inline constexpr float kFineRecall = 0.75F;
+
+/// Until many more lines than this have been sifted, chance is taken to find fewer than it seems to.
+inline constexpr std::uint32_t kLeastSifted = 64;
 
 // ---- Places
 
@@ -63,6 +69,10 @@ inline constexpr Real kSweepRecall = Real(0.8);
 
 /// A sweep is shared out in chunks of at least so many blocks of the map.
 inline constexpr Index kLeastBlocks = 2;
+
+/// A chunk is spread over the map in at least so many runs of blocks. Within a run they share their neighbours in the
+/// cache.
+inline constexpr Index kLeastRuns = 16;
 
 /// A base is passed over if it takes this many times the median work, which is followed in steps of the second.
 inline constexpr Real kCostly = Real(1.5);

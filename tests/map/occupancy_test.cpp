@@ -36,12 +36,13 @@ TEST_CASE("The grid finds each line that is near one of the map, and few that ar
     return static_cast<double>(met) / kLines;
   };
   for (int level = 0; level < detail::Occupancy::kLevels; ++level) {
-    CHECK(share_met(map_from_view, level) > 0.98);
+    // These errors are the largest that the finest level is used for.
+    CHECK(share_met(map_from_view, level) > (level == detail::Occupancy::kFinest ? 0.9 : 0.98));
     CHECK(share_met(random.pose(1) * map_from_view, level) < 0.3);
   }
-  CHECK_FALSE(grid.level_for(kLength / 20));
-  CHECK(grid.level_for(kLength / 3) == 0);
-  CHECK(grid.level_for(2 * kLength) == 1);
+  CHECK(grid.level_for(kLength / 20) == detail::Occupancy::kFinest);
+  CHECK(grid.level_for(kLength / 3) == 1);
+  CHECK(grid.level_for(2 * kLength) == 2);
 }
 
 /// Short, rough lines along the walls of a room, as a depth camera gives. The view has a third of its lines in the map.
