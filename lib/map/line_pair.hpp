@@ -17,8 +17,9 @@ class LinePair {
   LinePair(const Shape& first, const Shape& second);
 
   /// At pose(), of each line and its counterpart, one must hold the other's centre, nearly.
-  template <int Width>
-  Ways match(const Shape& anchor, const Shapes<Width>& map) const {
+  /// There is one anchor for all lanes, or one for each.
+  template <int Anchors, int Width>
+  Ways match(const Shapes<Anchors>& anchor, const Shapes<Width>& map) const {
     using L = port::Lanes<Width>;
     using V = typename L::Vector;
     const V squared_tilt = map.tilt * map.tilt + (squared_tilt_ + square(anchor.tilt));
@@ -32,7 +33,7 @@ class LinePair {
     // Each tilt has its own feature's slide as a lever, or the way to the other.
     const Triple<V> offset = map.centre - anchor.centre;
     const V moment =
-        offset.dot(Triple<V>{L::all(anchor.axis.x), L::all(anchor.axis.y), L::all(anchor.axis.z)}.cross(map.axis));
+        offset.dot(Triple<V>{anchor.axis.x - V{}, anchor.axis.y - V{}, anchor.axis.z - V{}}.cross(map.axis));
     const V error = map.shift * map.shift + (square(first_.shift) + square(second_.shift) + square(anchor.shift)) +
                     squared_tilt * (offset.dot(offset) + offset_.dot(offset_)) * 0.5F;
     alike[0] &= L::greater(error, square(moment - moment_));
@@ -58,30 +59,60 @@ class LinePair {
     return ways;
   }
 
-  /// Calls function(slot) for the anchor's neighbours that may match. False if others may match too. A neighbour is
-  /// taken to be as exact as the anchor, and to hold the part that the view shows.
-  template <class Function>
-  bool for_each_neighbour(const Shape& anchor, const Neighbours& neighbours, Function function) const {
-    if (!(gap_ < neighbours.reach())) return false;
+  /// The entries of the anchor's neighbours that may match. Empty if others may match too. A neighbour is taken to be
+  /// as exact as the anchor, and to hold the part that the view shows.
+  std::optional<unsigned> among(const Shape& anchor, const Neighbours& neighbours) const {
+    if (!(gap_ < neighbours.reach())) return std::nullopt;
     const auto [cosine_error, distance_error] = errors_beside(anchor);
     if (!(crossing_.cosine + cosine_error < Neighbours::kLargestCosine && gap_ + distance_error < neighbours.reach())) {
-      return false;
+      return std::nullopt;
     }
-    neighbours.for_each_like(crossing_, cosine_error, distance_error, function);
-    return true;
+    return neighbours.like(crossing_, cosine_error, distance_error);
   }
 
   /// Whether the lists of most lines of the map reach as far as this pair needs.
   bool is_indexed(const MapIndex& map, float noise) const;
 
-  /// Lays the first line along its match. The translation is divided by `unit`.
+  /// At the first line's centre: along it, across it towards the second, and along their common perpendicular.
+  template <class V>
+  struct Frame {
+    Triple<V> origin;
+    std::array<Triple<V>, 3> axes;
+
+    Triple<V> turned(const Triple<float>& v) const { return axes[0] * v.x + axes[1] * v.y + axes[2] * v.z; }
+  };
+
+  /// Where the pair's frame goes if its first line is laid along its match. A sign of -1 reverses a match.
+  template <int Width, class V>
+  Frame<V> frame_on(const Shapes<Width>& first, const Shapes<Width>& second, const V& first_sign,
+                    const V& second_sign) const {
+    const Triple<V> other = second.axis * second_sign;
+    Frame<V> to{first.centre, axes_of<Width>(first.axis * first_sign, other)};
+    // With the first centres together, this is from the second's match to the second.
+    const Triple<V> gap = first.centre + to.turned(offset_) - second.centre;
+    const V slide = gap.dot(to.axes[1]) / other.dot(to.axes[1]) * other.dot(to.axes[0]) - gap.dot(to.axes[0]);
+    to.origin = to.origin + to.axes[0] * slide - to.axes[2] * (gap.dot(to.axes[2]) * 0.5F);
+    return to;
+  }
+
+  /// The centre and the axis of a feature of the view.
+  std::array<Triple<float>, 2> in_own_frame(const Shape& seen) const {
+    return {along_axes(seen.centre - first_.centre), along_axes(seen.axis)};
+  }
+
+  /// That of frame_on(). The translation is divided by `unit`.
   Pose pose(const Shape& first, const Shape& second, unsigned way, Real unit) const;
 
  private:
   using Axes = std::array<Triple<float>, 3>;
 
-  /// Along the first, across it towards the second, and along their common perpendicular.
-  static Axes axes_of(const Triple<float>& first, const Triple<float>& second);
+  template <int Width, class V>
+  static std::array<Triple<V>, 3> axes_of(const Triple<V>& first, const Triple<V>& second) {
+    const Triple<V> across = first.cross(second);
+    const Triple<V> normal = across * (1 / port::Lanes<Width>::sqrt(across.dot(across)));
+    return {first, normal.cross(first), normal};
+  }
+  Triple<float> along_axes(const Triple<float>& v) const { return {axes_[0].dot(v), axes_[1].dot(v), axes_[2].dot(v)}; }
   static float sign_of(unsigned way, unsigned line) { return (way >> line & 1U) != 0 ? -1 : 1; }
 
   /// Of the cosine and the distance.

@@ -44,21 +44,18 @@ class Neighbours {
   /// All that cross with a smaller gap are listed.
   float reach() const { return reach_; }
 
-  /// Calls function(slot) for those whose cosine and distance may be within the errors of these.
-  template <class Function>
-  void for_each_like(const Crossing<float>& crossing, float cosine_error, float distance_error,
-                     Function function) const {
+  /// A bit for each entry whose cosine and distance may be within the errors of these.
+  unsigned like(const Crossing<float>& crossing, float cosine_error, float distance_error) const {
     const Range cosines(crossing.cosine, cosine_error);
     const Range distances(crossing.distance / reach_, distance_error / reach_);
-    const auto is_like = [&](std::uint32_t entry) {
-      return cosines.holds(entry >> kLevelBits & kTop) & distances.holds(entry & kTop);
-    };
-    unsigned any_like = 0;
-    for (const std::uint32_t entry : entries_) any_like |= is_like(entry);  // In lanes
-    for (std::size_t k = 0; k < size_ && any_like != 0; ++k) {
-      if (is_like(entries_[k]) != 0) function(entries_[k] >> 2 * kLevelBits);
+    unsigned bits = 0;
+#pragma GCC unroll 1
+    for (unsigned k = 0; k < kMost; ++k) {  // In lanes
+      bits |= (cosines.holds(entries_[k] >> kLevelBits & kTop) & distances.holds(entries_[k] & kTop)) << k;
     }
+    return bits & ((1U << size_) - 1);
   }
+  Index slot(int entry) const { return entries_[entry] >> 2 * kLevelBits; }
 
  private:
   static constexpr std::size_t kMost = 16;

@@ -36,6 +36,24 @@ Bits turn_of(const Bits& hash) {
   return hash >> 4U & 15U;
 }
 
+constexpr int kAtOnce = sizeof(port::Pack<float>::Vector) / sizeof(float);  // NOLINT(bugprone-sizeof-expression)
+
+/// Where some lines are to be looked up.
+template <int Count>
+struct Keys {
+  std::array<std::uint32_t, Count> hashes;
+  std::array<std::uint32_t, Count> bits;
+
+  template <class V>
+  void set(int first, const Triple<V>& cell, const Triple<V>& axis, int level) {
+    const auto hash = hash_of(cell, level);
+    const auto bit = (direction_of(axis) + turn_of(hash)) & 15U;
+    std::memcpy(&hashes[first], &hash, sizeof hash);
+    std::memcpy(&bits[first], &bit, sizeof bit);
+  }
+  unsigned is_in(int lane, unsigned entry) const { return entry >> bits[lane] & 1U; }
+};
+
 }  // namespace
 
 void Occupancy::allocate(std::size_t features, float size, Arena& arena) {
@@ -84,21 +102,41 @@ unsigned Occupancy::test(const Table& table, std::size_t block, const RotationBa
                          const Triple<float>& shift, float unit, int level) const {
   const float scale = unit / size_at(level);
   const Triple<float> back = shift * -1.0F;
-  constexpr int kAtOnce = sizeof(port::Pack<float>::Vector) / sizeof(float);  // NOLINT(bugprone-sizeof-expression)
-  std::array<std::uint32_t, kBlock> hashes;
-  std::array<std::uint32_t, kBlock> bits;
+  Keys<kBlock> keys;
   for (int lane = 0; lane < kBlock; lane += kAtOnce) {
     const Reader<kAtOnce, PositionBlock> position{table.positions[block], lane};
     const Reader<kAtOnce, DirectionBlock> direction{table.directions[block], lane};
-    const auto hash = hash_of((turned(rotation, position.triple(PositionBlock::kSourceCentre)) - back) * scale, level);
-    const auto bit =
-        (direction_of(turned(rotation, direction.triple(DirectionBlock::kSourceAxis))) + turn_of(hash)) & 15U;
-    std::memcpy(&hashes[lane], &hash, sizeof hash);
-    std::memcpy(&bits[lane], &bit, sizeof bit);
+    keys.set(lane, (turned(rotation, position.triple(PositionBlock::kSourceCentre)) - back) * scale,
+             turned(rotation, direction.triple(DirectionBlock::kSourceAxis)), level);
   }
   unsigned met = 0;
-  for (int lane = 0; lane < kBlock; ++lane) met |= (unsigned{entry(hashes[lane])} >> bits[lane] & 1U) << lane;
+  for (int lane = 0; lane < kBlock; ++lane) met |= keys.is_in(lane, entry(keys.hashes[lane])) << lane;
   return met;
+}
+
+[[gnu::flatten]] std::uint32_t Occupancy::add_found(const Lines& lines, unsigned lanes,
+                                                    std::array<std::uint32_t, kLanes>& counts) const {
+  const float scale = 1 / size_at(kFinest);
+  std::array<Keys<kLanes>, kLinesAtOnce> keys;
+  for (std::size_t k = 0; k < kLinesAtOnce; ++k) {
+    for (int lane = 0; lane < kLanes; lane += kAtOnce) {
+      using L = port::Lanes<kAtOnce>;
+      const auto from = [&](const WidestLanes::Vector& x) {
+        return L::load(reinterpret_cast<const float*>(&x) + lane);
+      };
+      const auto part = [&](const auto& v) { return Triple<L::Vector>{from(v.x), from(v.y), from(v.z)}; };
+      keys[k].set(lane, part(lines[k][0]) * scale, part(lines[k][1]), kFinest);
+    }
+  }
+  std::uint32_t sum = 0;
+  for (; lanes != 0; lanes &= lanes - 1) {
+    const int lane = port::lowest_bit(lanes);
+    std::uint32_t found = 0;
+    for (const Keys<kLanes>& key : keys) found += key.is_in(lane, entry(key.hashes[lane]));
+    counts[lane] += found;
+    sum += found;
+  }
+  return sum;
 }
 
 }  // namespace graff::detail

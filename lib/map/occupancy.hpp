@@ -27,6 +27,13 @@ class Occupancy {
   unsigned test(const Table& table, std::size_t block, const RotationBall& rotation, const Triple<float>& shift,
                 float unit, int level) const;
 
+  /// Centres and axes in the map's frame, at another pose in each lane.
+  static constexpr std::size_t kLinesAtOnce = 4;
+  using Lines = std::array<std::array<Triple<WidestLanes::Vector>, 2>, kLinesAtOnce>;
+
+  /// Adds to the counts of some lanes their lines that the finest level finds, and returns the sum of those.
+  std::uint32_t add_found(const Lines& lines, unsigned lanes, std::array<std::uint32_t, kLanes>& counts) const;
+
  private:
   float size_at(int level) const;
   std::uint16_t& entry(std::uint32_t hash) const;

@@ -31,14 +31,9 @@ class BaseTrials {
     const Sweep sweep(query_, base, hypotheses_, probes, bar_for(probes));
     const auto blocks = static_cast<Index>(query_.map.blocks.size());
     const int count = std::clamp(static_cast<int>(blocks / kLeastBlocks), 1, kMostChunks);
-    const Index run = 1 + blocks / (kMostChunks * kLeastRuns);
     const auto search = [&](int index, Meter& own) {
       Swept swept;
-      for (Index first = static_cast<Index>(index) * run; first < blocks; first += static_cast<Index>(count) * run) {
-        for (Index block = first; block < std::min(first + run, blocks) && !own.stopped(); ++block) {
-          sweep.search(block, swept, own);
-        }
-      }
+      sweep.search(index, count, swept, own);
       chunks_[index] = swept;
     };
 

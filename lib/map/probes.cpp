@@ -22,9 +22,14 @@ Probes::Probes(const Query& query, const Base& base, Real share) : query_(query)
   least_rate_ = kFineRecall * static_cast<float>(share - planes);
 }
 
+float Probes::sifting_rate(const Tally& by_chance) const {
+  return least_rate_ +
+         (1 - least_rate_) * static_cast<float>(by_chance.met) / static_cast<float>(by_chance.tried + kLeastSifted);
+}
+
 Candidate Probes::score(const Pose& pose, Real bar, Tallies& tallies, Meter& meter) const {
   if (level_) return look_up(pose, *level_, bar, tallies.scored, meter);
-  if (least_rate_ > 0 && !may_hold(pose, tallies.sifted, meter)) return {};
+  if (sifts() && !may_hold(pose, tallies.sifted, meter)) return {};
   const std::uint32_t count = test(pose, meter);
   tallies.scored.tried += static_cast<std::uint32_t>(base_.probes.items().size());
   tallies.scored.met += count;
@@ -78,8 +83,7 @@ bool Probes::for_each_look(const Pose& pose, int level, Tally& tally, Meter& met
 /// Whether the grid finds enough for the share of the view to agree, beside what it has found by chance so far.
 bool Probes::may_hold(const Pose& pose, Tally& so_far, Meter& meter) const {
   const Tally before = so_far;
-  const float by_chance = static_cast<float>(before.met) / static_cast<float>(before.tried + kLeastSifted);
-  const float rate = least_rate_ + (1 - least_rate_) * by_chance;
+  const float rate = sifting_rate(before);
   return for_each_look(pose, Occupancy::kFinest, so_far, meter, [&](std::size_t, unsigned) {
     const float expected = rate * static_cast<float>(so_far.tried - before.tried);
     return !lags(static_cast<float>(so_far.met - before.met), expected, (1 - rate) * expected);

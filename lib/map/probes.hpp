@@ -31,6 +31,11 @@ class Probes {
   /// Of the map's grid, if that is used.
   std::optional<int> level() const { return level_; }
 
+  /// Whether its finest level is used first; and the share of lines that this finds at a right pose, if it has found
+  /// those of the tally by chance.
+  bool sifts() const { return least_rate_ > 0; }
+  float sifting_rate(const Tally& by_chance) const;
+
   /// By the grid, or else by the test. The count is 0 if it fails, or scores no more than `bar`.
   Candidate score(const Pose& pose, Real bar, Tallies& tallies, Meter& meter) const;
 
@@ -48,8 +53,7 @@ class Probes {
   const Base& base_;
   Real share_;
   std::optional<int> level_;
-  float least_rate_ =
-      0;  // At which the finest level finds the lines of a right pose. If it has one, it sifts the poses.
+  float least_rate_ = 0;  // The same, with none by chance
 };
 
 }  // namespace graff::detail

@@ -44,7 +44,21 @@ Sweep::Sweep(const Query& query, const Base& base, const HypothesisSet& hypothes
   }
 }
 
-void Sweep::search(Index block, Swept& swept, Meter& meter) const {
+void Sweep::search(int chunk, int chunks, Swept& swept, Meter& meter) const {
+  const auto blocks = static_cast<Index>(query_.map.blocks.size());
+  const Index run = 1 + blocks / (kMostChunks * kLeastRuns);
+  std::optional<Sieve> sieve;
+  if (line_pair_) sieve.emplace(query_, base_, *line_pair_, probes_, noise_);
+  for (Index first = static_cast<Index>(chunk) * run; first < blocks; first += static_cast<Index>(chunks) * run) {
+    for (Index block = first; block < std::min(first + run, blocks) && meter.spend(2 * work::kMapBlock); ++block) {
+      line_pair_&& sieve ? search_line_pairs(*line_pair_, block, *sieve, swept, meter)
+                         : search_groups(block, swept, meter);
+    }
+  }
+  if (line_pair_ && sieve) drain(*line_pair_, *sieve, swept, meter);
+}
+
+void Sweep::search_groups(Index block, Swept& swept, Meter& meter) const {
   Slots slots{};
   const auto for_each_candidate = [&](int member, Index in_block, auto function) {
     for (unsigned left = candidates(member, in_block, slots); left != 0 && !meter.stopped(); left &= left - 1) {
@@ -59,34 +73,41 @@ void Sweep::search(Index block, Swept& swept, Meter& meter) const {
                                  [&](Index near) { for_each_candidate(member, near, function); });
   };
   const auto try_it = [&] { try_match(slots, swept, meter); };
-  if (!meter.spend(2 * work::kMapBlock)) return;
-  for_each_candidate(0, block, [&] {
-    if (line_pair_) return search_line_pairs(*line_pair_, slots[0], swept, meter);
-    for_each_follower(1, [&] { base_.size == 2 ? try_it() : for_each_follower(2, try_it); });
-  });
+  for_each_candidate(0, block,
+                     [&] { for_each_follower(1, [&] { base_.size == 2 ? try_it() : for_each_follower(2, try_it); }); });
 }
 
-void Sweep::search_line_pairs(const LinePair& pair, Index anchor, Swept& swept, Meter& meter) const {
+void Sweep::search_line_pairs(const LinePair& pair, Index block, Sieve& sieve, Swept& swept, Meter& meter) const {
+  const MapIndex& map = query_.map;
+  const unsigned anchors = candidates(0, block, {});
+  if (!meter.spend(work::kMapBlock * port::count_bits(anchors))) return;
+  // All are looked up before any branch depends on them.
+  std::array<Mask, kBlock> entries;
+  unsigned listed = 0;
+  unsigned unlisted = 0;
+  for (unsigned left = anchors; left != 0; left &= left - 1) {
+    const int lane = port::lowest_bit(left);
+    const Index anchor = block * kBlock + lane;
+    if (!within_reach(0, anchor)) continue;
+    const std::optional<unsigned> found = pair.among(shape_at(anchor), map.neighbours[anchor]);
+    entries[lane] = static_cast<Mask>(found.value_or(0));
+    listed |= (entries[lane] != 0 ? 1U : 0U) << lane;
+    unlisted |= (found ? 0U : 1U) << lane;
+  }
+  for (; listed != 0; listed &= listed - 1) {
+    const Index anchor = block * kBlock + port::lowest_bit(listed);
+    for (unsigned left = entries[port::lowest_bit(listed)]; left != 0; left &= left - 1) {
+      if (sieve.add(anchor, map.neighbours[anchor].slot(port::lowest_bit(left)))) drain(pair, sieve, swept, meter);
+    }
+  }
+  for (; unlisted != 0 && meter.spend(work::kSplit); unlisted &= unlisted - 1) {
+    search_beyond_index(pair, block * kBlock + port::lowest_bit(unlisted), swept, meter);
+  }
+}
+
+void Sweep::search_beyond_index(const LinePair& pair, Index anchor, Swept& swept, Meter& meter) const {
   const MapIndex& map = query_.map;
   const Shape first = shape_at(anchor);
-  const auto try_ways = [&](Index slot, const LinePair::Ways& ways, int bit) {
-    for (unsigned way = 0; way < ways.size(); ++way) {
-      if ((ways[way] >> bit & 1U) == 0 || slot == anchor || !meter.spend(work::kSplit)) continue;
-      try_pose(pair.pose(first, shape_at(slot), way, query_.scene.frames.source.unit), {anchor, slot}, swept, meter);
-    }
-  };
-  const auto try_neighbour = [&](Index slot) {
-    if (!meter.spend(work::kMapBlock)) return;
-    const LinePair::Ways ways = pair.match(first, shape_at(slot));
-    if ((ways[0] | ways[1] | ways[2] | ways[3]) == 0) return;
-    const auto bit = static_cast<int>(slot % kLanes);
-    const WideShapes shapes =
-        WideShapes::load(map.blocks[slot / kBlock], static_cast<int>(slot % kBlock) - bit, noise_);
-    if ((unfit(1, shapes) >> bit & 1U) == 0) try_ways(slot, ways, 0);
-  };
-  if (!meter.spend(work::kMapBlock) || pair.for_each_neighbour(first, map.neighbours[anchor], try_neighbour)) return;
-
-  if (!meter.spend(work::kSplit)) return;
   map.for_each_block_in(invariants_[0].box(first), work::kMapBlock, meter, [&](Index block) {
     for_each_run<kLanes>(map.members(block), [&](int lane, unsigned members) {
       const WideShapes shapes = WideShapes::load(map.blocks[block], lane, noise_);
@@ -94,10 +115,25 @@ void Sweep::search_line_pairs(const LinePair& pair, Index anchor, Swept& swept, 
       const unsigned any_way = ways[0] | ways[1] | ways[2] | ways[3];
       if (any_way == 0) return;
       for (unsigned left = members >> lane & any_way & ~unfit(1, shapes); left != 0; left &= left - 1) {
-        try_ways(block * kBlock + lane + port::lowest_bit(left), ways, port::lowest_bit(left));
+        const Index partner = block * kBlock + lane + port::lowest_bit(left);
+        for (unsigned way = 0; way < ways.size() && partner != anchor; ++way) {
+          if ((ways[way] >> port::lowest_bit(left) & 1U) != 0) try_way(pair, anchor, partner, way, swept, meter);
+        }
       }
     });
   });
+}
+
+void Sweep::drain(const LinePair& pair, Sieve& sieve, Swept& swept, Meter& meter) const {
+  sieve.drain(
+      swept.tallies.sifted, meter, [&](const WideShapes& partners) { return unfit(1, partners); },
+      [&](Index anchor, Index partner, unsigned way) { try_way(pair, anchor, partner, way, swept, meter); });
+}
+
+void Sweep::try_way(const LinePair& pair, Index anchor, Index partner, unsigned way, Swept& swept, Meter& meter) const {
+  if (!meter.spend(work::kSplit)) return;
+  const Real unit = query_.scene.frames.source.unit;
+  try_pose(pair.pose(shape_at(anchor), shape_at(partner), way, unit), {anchor, partner}, swept, meter);
 }
 
 bool Sweep::within_reach(int member, Index slot) const {

@@ -4,8 +4,7 @@
 // and Cohen-Or, "4-points Congruent Sets", SIGGRAPH 2008, by way of Super4PCS's shared4pcs.h.
 
 #include "hypothesis/hypothesis_set.hpp"
-#include "map/line_pair.hpp"
-#include "map/probes.hpp"
+#include "map/sieve.hpp"
 
 namespace graff::detail {
 
@@ -21,8 +20,8 @@ class Sweep {
   /// `bar` is for Probes::score().
   Sweep(const Query& query, const Base& base, const HypothesisSet& hypotheses, const Probes& probes, Real bar);
 
-  /// For the groups whose first feature is in this block.
-  void search(Index block, Swept& swept, Meter& meter) const;
+  /// For the groups whose first feature is in one of so many chunks, each spread over the whole map.
+  void search(int chunk, int chunks, Swept& swept, Meter& meter) const;
 
  private:
   using Slots = std::array<Index, 3>;
@@ -31,7 +30,11 @@ class Sweep {
   unsigned candidates(int member, Index block, const Slots& earlier) const;
   Shape shape_at(Index slot) const;
   bool within_reach(int member, Index slot) const;
-  void search_line_pairs(const LinePair& pair, Index anchor, Swept& swept, Meter& meter) const;
+  void search_groups(Index block, Swept& swept, Meter& meter) const;
+  void search_line_pairs(const LinePair& pair, Index block, Sieve& sieve, Swept& swept, Meter& meter) const;
+  void search_beyond_index(const LinePair& pair, Index anchor, Swept& swept, Meter& meter) const;
+  void drain(const LinePair& pair, Sieve& sieve, Swept& swept, Meter& meter) const;
+  void try_way(const LinePair& pair, Index anchor, Index partner, unsigned way, Swept& swept, Meter& meter) const;
   void try_match(const Slots& slots, Swept& swept, Meter& meter) const;
   void try_pose(const Pose& pose, const Slots& slots, Swept& swept, Meter& meter) const;
   bool leads_to(const Hypothesis& hypothesis, const Slots& slots) const;

@@ -81,10 +81,10 @@ TEST_CASE("A line's list of neighbours has every line that crosses within its re
                                              second.radius);
       CHECK(std::abs(double{crossing.distance} - distance) < 1e-4);
       bool found = false;
-      map.neighbours[slot].for_each_like(crossing, 1e-3F, 1e-3F, [&](detail::Index like) {
-        found |= like == other;
+      for (unsigned like = map.neighbours[slot].like(crossing, 1e-3F, 1e-3F); like != 0; like &= like - 1) {
+        found |= map.neighbours[slot].slot(port::lowest_bit(like)) == other;
         ++listed;
-      });
+      }
       CHECK(found);
       ++expected;
     }
