@@ -75,18 +75,23 @@ Marginals marginals(const Batch<Wide>& batch, const Pose& pose) {
 
 Real overlap(const Flat& target, const Flat& source, const Pose& pose) {
   if (!are_segments(target, source)) return 1;
+  const Triple<Real> centre =
+      turned(pose.rotation, triple_of(source.centre)) + triple_of(pose.translation) - triple_of(target.centre);
+  const Triple<Real> half = turned(pose.rotation, triple_of(source.axes.col(0))) * source.extent;
   // Along the target, from its middle
-  const Vector3 centre = pose * source.centre - target.centre;
-  const Vector3 half = source.extent * (pose.rotation * source.axes.col(0));
-  Vector2 ends(target.axes.col(0).dot(centre - half), target.axes.col(0).dot(centre + half));
+  const Triple<Real> along = triple_of(target.axes.col(0));
+  Real first = along.dot(centre) - along.dot(half);
+  Real second = along.dot(centre) + along.dot(half);
   Real reach = target.extent;
   if (target.is_sight) {  // As tangents
-    ends[0] /= std::max(target.axes.col(1).dot(centre - half), kEpsilon);
-    ends[1] /= std::max(target.axes.col(1).dot(centre + half), kEpsilon);
+    const Triple<Real> sight = triple_of(target.axes.col(1));
+    first /= larger(sight.dot(centre) - sight.dot(half), kEpsilon);
+    second /= larger(sight.dot(centre) + sight.dot(half), kEpsilon);
     reach = std::sqrt(target.tilt_variance[1] / target.tilt_variance[0]);
   }
-  const Real both = std::min(ends.maxCoeff(), reach) - std::max(ends.minCoeff(), -reach);
-  return both > 0 ? both / (std::max(ends.maxCoeff(), reach) - std::min(ends.minCoeff(), -reach)) : 0;
+  const Real low = smaller(first, second);
+  const Real high = larger(first, second);
+  return larger((smaller(high, reach) - larger(low, -reach)) / (larger(high, reach) - smaller(low, -reach)), Real(0));
 }
 
 void add_mahalanobis(const Selection& pairs, const Pose& pose, Loss loss, Real squared_scale,

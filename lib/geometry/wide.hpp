@@ -77,6 +77,11 @@ struct Triple {
   }
 };
 
+template <class Vector>
+Triple<Real> triple_of(const Vector& v) {
+  return {v[0], v[1], v[2]};
+}
+
 template <class T>
 Triple<T> turned(const Matrix3& r, const Triple<T>& v) {
   return {v.x * r(0, 0) + v.y * r(0, 1) + v.z * r(0, 2), v.x * r(1, 0) + v.y * r(1, 1) + v.z * r(1, 2),

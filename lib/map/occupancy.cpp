@@ -94,9 +94,9 @@ void Occupancy::add_line(const Triple<float>& centre, const Triple<float>& axis,
   }
 }
 
-int Occupancy::level_for(float error) const { return error < size_at(0) ? 0 : error <= size_at(2) ? 1 : 2; }
-
-bool Occupancy::finds_finely(float error) const { return error < size_at(kFinest) / 2; }
+int Occupancy::level_for(float error) const {
+  return error < size_at(kFinest) / 2 ? kFinest : error <= size_at(2) ? 1 : 2;
+}
 
 unsigned Occupancy::test(const Table& table, std::size_t block, const RotationBall& rotation,
                          const Triple<float>& shift, float unit, int level) const {

@@ -20,8 +20,6 @@ class Occupancy {
 
   /// The finest level whose cells suit lines that are misplaced by about `error`.
   int level_for(float error) const;
-  /// Whether the finest level finds most of them.
-  bool finds_finely(float error) const;
 
   /// The lanes of a block whose sources may lie on a line. They are moved by the pose, and then multiplied by `unit`.
   unsigned test(const Table& table, std::size_t block, const RotationBall& rotation, const Triple<float>& shift,

@@ -37,11 +37,18 @@ class BaseTrials {
       chunks_[index] = swept;
     };
 
-    // The first chunk is a sample of the map.
+    // The first chunk is a sample of the map. It need not go on far beyond the work at which the base is passed over.
     const Work before = meter_.used();
-    search(0, meter_);
+    const bool optional = count > 1 && !indexed;
+    bool cut_short = false;
+    meter_.run_round(1, 1, [&](int, int, Meter& own) {
+      if (optional && usual_work_ > 0) own.limit_effort(static_cast<Work>(2 * kCostly * usual_work_));
+      search(0, own);
+      cut_short = own.stop() == Stop::kEffort;
+      if (cut_short) own.lift_effort();
+    });
     if (meter_.stopped() || (second_look_ && is_saturated(chunks_[0].tallies.scored))) return Outcome::kTried;
-    if (count > 1 && !indexed && is_costly(static_cast<Real>(meter_.used() - before))) return Outcome::kPassedOver;
+    if (optional && (is_costly(static_cast<Real>(meter_.used() - before)) || cut_short)) return Outcome::kPassedOver;
     const int others =
         meter_.run_round(count - 1, query_.scene.threads, [&](int index, int, Meter& own) { search(index + 1, own); });
 

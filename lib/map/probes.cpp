@@ -16,8 +16,10 @@ Probes::Probes(const Query& query, const Base& base, Real share) : query_(query)
   if (probes.size() < kLeastLookedUp || 2 * query.line_count < query.slots.size()) return;
   const float error = probes[probes.size() / 2].shift * static_cast<float>(query.scene.frames.source.unit);
   const int level = query.map.occupancy.level_for(error);
-  if (level != Occupancy::kFinest) level_ = level;
-  if (!query.map.occupancy.finds_finely(error)) return;
+  if (level != Occupancy::kFinest) {
+    level_ = level;
+    return;
+  }
   const Real planes = 1 - static_cast<Real>(query.line_count) / static_cast<Real>(query.slots.size());
   least_rate_ = kFineRecall * static_cast<float>(share - planes);
 }
