@@ -14,7 +14,8 @@ void span_plane(const Vector3& u, const Vector3& v, Real variance, Flat& flat) {
   const Real half_gap = (u.squaredNorm() - v.squaredNorm()) / 2;
   const Real mixed = u.dot(v);
   const Real radius = std::sqrt(square(half_gap) + square(mixed));
-  Vector2 turn = half_gap >= 0 ? Vector2(half_gap + radius, mixed) : Vector2(mixed, radius - half_gap);
+  const Real large = std::abs(half_gap) + radius;
+  Vector2 turn(half_gap >= 0 ? large : mixed, half_gap >= 0 ? mixed : large);
   if (!(turn.squaredNorm() > 0)) turn = {1, 0};
   turn /= turn.cwiseAbs().sum();  // So that no product leaves the range of a float
   const Vector3 major = turn[0] * u + turn[1] * v;

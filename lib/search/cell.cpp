@@ -6,13 +6,14 @@ namespace {
 template <int N>
 RotationBalls<N> balls_at(const std::array<std::array<float, N>, 4>& quaternions, float half_side) {
   RotationBalls<N> balls;
-  std::array<float, N> scale;
+  std::array<float, N> squared_norms;
   for (int i = 0; i < N; ++i) {
     const float w = quaternions[0][i];
     const float x = quaternions[1][i];
     const float y = quaternions[2][i];
     const float z = quaternions[3][i];
-    const float s = scale[i] = 2 / (w * w + x * x + y * y + z * z);
+    squared_norms[i] = w * w + x * x + y * y + z * z;
+    const float s = 2 / squared_norms[i];
     balls.entries[0][i] = 1 - s * (y * y + z * z);
     balls.entries[1][i] = s * (x * y - w * z);
     balls.entries[2][i] = s * (x * z + w * y);
@@ -24,9 +25,10 @@ RotationBalls<N> balls_at(const std::array<std::array<float, N>, 4>& quaternions
     balls.entries[8][i] = 1 - s * (x * x + y * y);
   }
   // A quaternion within r of the centre q is at an angle of sine at most r / |q|, and rotations turn by twice that.
-  float largest = scale[0];
-  for (const float s : scale) largest = std::max(largest, s);
-  balls.radius = Turn::from_chord(2 * kSqrt3 * half_side * std::sqrt(largest / 2));
+  float least = squared_norms[0];
+  for (const float squared : squared_norms) least = std::min(least, squared);
+  // The root and the division run side by side, since every split waits for this.
+  balls.radius = Turn::from_chord(std::sqrt(least) * (2 * kSqrt3 * half_side / least));
   return balls;
 }
 

@@ -61,14 +61,14 @@ struct Table {
 template <class Block>
 std::size_t append_members(const Block* from, Span<const Mask> members, Block* to, std::size_t size) {
   for (std::size_t block = 0; block < members.size(); ++block) {
-    if (members[block] == 0) continue;
+    const unsigned own = members[block];
+    if (own == 0) continue;
     const int filled = static_cast<int>(size % kBlock);
     Block& first = to[size / kBlock];
-    size += port::count_bits(members[block]);
+    size += port::count_bits(own);
     Block& last = to[(size - 1) / kBlock];
     for (int row = 0; row < Block::kRows; ++row) {
-      port::append_selected(from[block].rows[row].data(), members[block], filled, first.rows[row].data(),
-                            last.rows[row].data());
+      port::append_selected(from[block].rows[row].data(), own, filled, first.rows[row].data(), last.rows[row].data());
     }
   }
   return size;

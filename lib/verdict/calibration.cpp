@@ -13,15 +13,16 @@ class CameraEquations {
 
   /// A ray at depth 1 should lie in the plane with this normal, on which it meets something at `depth`.
   void add(const Vector3& seen, const Vector3& normal, Real depth) {
-    const Vector3 n = normal / normal.head<2>().norm();
+    const Vector3 n = normal * (1 / normal.head<2>().norm());
+    const Vector3 shift = n * (1 / depth);
     // The derivatives are of where it should be seen. Otherwise shrinking the image to a point would fit anything.
     const Real residual = n.dot(seen);
     const Vector3 ray = seen - residual * Vector3(n.x(), n.y(), 0);
     const Vector3 turn = ray.cross(n);
     const Real radial = ray.head<2>().squaredNorm() * n.head<2>().dot(ray.head<2>());
-    const std::array<Real, kUnknowns + 1> row = {n.x() / depth, n.y() / depth, n.z() / depth,   turn.x(),
-                                                 turn.y(),      turn.z(),      n.x() * ray.x(), n.y() * ray.y(),
-                                                 n.x(),         n.y(),         radial,          residual};
+    const std::array<Real, kUnknowns + 1> row = {shift.x(), shift.y(), shift.z(),       turn.x(),
+                                                 turn.y(),  turn.z(),  n.x() * ray.x(), n.y() * ray.y(),
+                                                 n.x(),     n.y(),     radial,          residual};
     for (int i = 0; i <= kUnknowns; ++i) {
       // Only the upper triangle is used, but in lanes whole rows are faster.
       for (int j = kWidth < Wide >> 1 ? 0 : i; j <= kUnknowns; ++j) sums_[i][j] += row[i] * row[j];

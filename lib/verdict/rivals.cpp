@@ -42,8 +42,9 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   const bool copy = scene.matcher != nullptr && (all - own + others > kCopyShare * all || matches < kSeveral);
   // A gain is reckoned against the share of right pairs; but any of the wrong ones could have made the lead.
   const Real by_chance = (exclusive ? std::log(1 + best.evidence.votes) : 0) - kLogFalseAlarms;
+  // Where a copy's surroundings are emptier, each of the same matches is a little surer there. That is no lead.
+  const bool more_matches = matches > std::max(kCoinDeviations * std::sqrt(tosses), kSeveral);
   // Gaussian noise moves no pair out of the gate, so it cannot make a lead of several. Heavy tails toss a coin.
-  const bool more_matches = matches > kCoinDeviations * std::sqrt(tosses);
   const bool beyond_noise = own - others > lead_of_noise(noisy_rows) ||
                             (best.heavy_tails ? matches > kTailDeviations * std::sqrt(tosses) : matches > kSeveral);
   // Among clean pairs, a second group that is beyond chance is a second answer however weak its kind of feature.

@@ -82,7 +82,8 @@ TEST_CASE("The score of an image keeps the inliers and few others, and sums thei
     Real sum = 0;
     detail::for_each_member(
         set, [&](detail::Index index) { sum += detail::contains(duplicates, index) ? 0 : overlap_of(index); });
-    CHECK(std::abs(candidate.score - sum) < Real(0.01));
+    const bool most = 2 * candidate.count > problem.matches.size();
+    CHECK(std::abs(candidate.score - (most ? static_cast<Real>(candidate.count) : sum)) < Real(0.01));
     CHECK(score_of(image.truth, candidate.count + 1, set).count == 0);
   }
 }

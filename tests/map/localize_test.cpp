@@ -63,6 +63,24 @@ TEST_CASE("The covariance of a localisation matches its scatter") {
   CHECK(std::abs(squares - 6) < 4 * std::sqrt(12.0 / count));
 }
 
+TEST_CASE("A view is found in a large building, and is ambiguous beside a copy that stands alone") {
+  for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
+    CAPTURE(seed);
+    Places places(seed);
+    std::vector<simulate::Shape> seen;
+    for (int k = 0; k < 1500; ++k) {
+      const simulate::Shape line = places.aligned(Kind::kLine, Real(4.5), k);
+      const bool near = line.centre.norm() < 2;
+      if (near && k % 2 == 0) seen.push_back(line);
+      near&& k % 2 == 0 ? places.add_to_both(line) : places.add_to_map(line);
+    }
+    for (int k = 0; k < 10; ++k) places.add_to_view(places.aligned(Kind::kLine, Real(1.5), k));
+    CHECK(places.is_found());
+    for (const simulate::Shape& line : seen) places.add_to_map(line, {30, 0, 0});
+    CHECK(places.find().status == Status::kAmbiguous);
+  }
+}
+
 /// Two rooms, of which the first is in view.
 Places twin_rooms(std::uint32_t seed, const Vector3& shift, int differences) {
   Places places(seed);

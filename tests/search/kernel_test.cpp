@@ -1,5 +1,6 @@
 #include "cost/residual.hpp"
 #include "search/consistency_graph.hpp"
+#include "search/half_turns.hpp"
 #include "search/placement.hpp"
 #include "search/slabs.hpp"
 #include "support/cells.hpp"
@@ -98,6 +99,23 @@ TEST_CASE("The kernels keep every pair that is an inlier at some pose of a cell"
     std::vector<Mask> set(table.all.begin(), table.all.end());
     CHECK(filter_by_pose(table, detail::ball_around(pose.rotation, 0), detail::ball_around(pose.translation, 0),
                          kKernelTolerance, set) == pairs.size());
+  }
+}
+
+TEST_CASE("One product counts the pairs of a root and of its half turns, as each alone would") {
+  Random random(3);
+  for (std::uint32_t trial = 0; trial < trials(30); ++trial) {
+    const Tabled tabled(flats_of(OwnedProblem("pnl-50", trial)));
+    const detail::Table& table = tabled.table;
+    Cell root = random_cell(random, 2);
+    root.face = 0;
+    const auto most = most_in_half_turns(table.directions.data(), table.all, root, kKernelTolerance);
+    std::vector<Mask> sets(kChildren * table.blocks());
+    for (const Cell& cell : half_turns_of(root)) {
+      const auto counts =
+          filter(table.directions.data(), table.all, child_rotations(cell), kKernelTolerance, sets.data());
+      CHECK(most[cell.face] == *std::max_element(counts.begin(), counts.end()));
+    }
   }
 }
 

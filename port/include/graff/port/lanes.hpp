@@ -172,14 +172,15 @@ int lowest_bit(Bits bits) {
 }
 
 /// Appends those of from[0..16) that `mask` selects to a row of 16 with `filled` in use, running over into the start
-/// of `next_row`. Lanes past the last one appended may be overwritten.
+/// of `next_row`, which is `row` itself if there is room. Lanes past the last one appended may be overwritten.
 inline void append_selected(const float* from, unsigned mask, int filled, float* row, float* next_row) {
 #ifdef __AVX512F__
   const __m512 packed = _mm512_maskz_compress_ps(static_cast<__mmask16>(mask), _mm512_load_ps(from));
   const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   const __m512 turned = _mm512_maskz_permutexvar_ps(0xFFFF, _mm512_sub_epi32(lanes, _mm512_set1_epi32(filled)), packed);
-  _mm512_store_ps(row, _mm512_mask_mov_ps(_mm512_load_ps(row), static_cast<__mmask16>(0xFFFFU << filled), turned));
-  if (filled + count_bits(mask) > 16) _mm512_store_ps(next_row, turned);
+  const __m512 joined = _mm512_mask_mov_ps(_mm512_load_ps(row), static_cast<__mmask16>(0xFFFFU << filled), turned);
+  _mm512_store_ps(next_row, turned);  // With no branch: if it is the same row, the next store mends it.
+  _mm512_store_ps(row, joined);
 #else
   for (; mask != 0; mask &= mask - 1, ++filled) {
     float* const to = filled < 16 ? row + filled : next_row + (filled - 16);
