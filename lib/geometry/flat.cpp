@@ -2,6 +2,7 @@
 
 #include "geometry/distortion.hpp"
 #include "geometry/linear.hpp"
+#include "geometry/wide.hpp"
 
 namespace graff::detail {
 namespace {
@@ -9,28 +10,26 @@ namespace {
 constexpr Real kTiny = kEpsilon * kEpsilon;
 
 /// Sets the axes and tilts of a plane from the two vectors u and v whose outer products sum to its points' scatter.
-void span_plane(const Vector3& u, const Vector3& v, Real variance, Flat& flat) {
+void span_plane(const Triple<Real>& u, const Triple<Real>& v, Real variance, Flat& flat) {
   // Turning (u, v) within their span keeps the scatter; this turn makes them orthogonal, the longer one first.
-  const Real half_gap = (u.squaredNorm() - v.squaredNorm()) / 2;
+  const Real half_gap = (u.dot(u) - v.dot(v)) / 2;
   const Real mixed = u.dot(v);
   const Real radius = std::sqrt(square(half_gap) + square(mixed));
-  const Real large = std::abs(half_gap) + radius;
-  Vector2 turn(half_gap >= 0 ? large : mixed, half_gap >= 0 ? mixed : large);
-  if (!(turn.squaredNorm() > 0)) turn = {1, 0};
-  turn /= turn.cwiseAbs().sum();  // So that no product leaves the range of a float
-  const Vector3 major = turn[0] * u + turn[1] * v;
-  const Vector3 area = u.cross(v - u);
-  const Vector3 minor = area.cross(major);
-  const Real spread = std::max((u.squaredNorm() + v.squaredNorm()) / 2 + radius, kTiny);
-  flat.tilt_variance = {variance / spread, variance / std::max(area.squaredNorm() / spread, kTiny)};
-  const Vector3 first = major.squaredNorm() > 0 ? Vector3(major * (1 / major.norm())) : Vector3::UnitX();
-  if (!(minor.squaredNorm() > 0)) {  // Rounding has flattened the triangle, and any normal is as good.
-    flat.axes = frame_around(first);
+  const Real tangent = radius > 0 ? mixed / (std::abs(half_gap) + radius) : 0;
+  const std::array<Real, 2> turn = {tangent, 1};
+  const Triple<Real> major = u * turn[half_gap >= 0 ? 1 : 0] + v * turn[half_gap >= 0 ? 0 : 1];
+  const Triple<Real> area = u.cross(v - u);
+  const Triple<Real> minor = area.cross(major);
+  const Real spread = std::max((u.dot(u) + v.dot(v)) / 2 + radius, kTiny);
+  flat.tilt_variance = {variance / spread, variance / std::max(area.dot(area) / spread, kTiny)};
+  const Triple<Real> first = major.dot(major) > 0 ? major * (1 / std::sqrt(major.dot(major))) : Triple<Real>{1, 0, 0};
+  if (!(minor.dot(minor) > 0)) {  // Rounding has flattened the triangle, and any normal is as good.
+    flat.axes = frame_around({first.x, first.y, first.z});
     return;
   }
-  flat.axes.col(0) = first;
-  flat.axes.col(1) = minor * (1 / minor.norm());
-  flat.axes.col(2) = first.cross(Vector3(flat.axes.col(1)));
+  const Triple<Real> second = minor * (1 / std::sqrt(minor.dot(minor)));
+  const Triple<Real> normal = first.cross(second);
+  flat.axes << first.x, second.x, normal.x, first.y, second.y, normal.y, first.z, second.z, normal.z;
 }
 
 /// The variance of a ray at depth 1 along a normal n, for a pixel of unit noise: |K^-T D^-1 n|^2 in x and y, with D the
@@ -38,8 +37,8 @@ void span_plane(const Vector3& u, const Vector3& v, Real variance, Flat& flat) {
 Real variance_along(const Camera& camera, const Vector3& ray, const Vector3& normal) {
   Vector2 n = normal.head<2>();
   if (has_lens(camera)) n = Distortion(camera.lens, ray.head<2>()).ideal_step(n);
-  const Real along_x = n.x() / camera.fx;
-  const Real along_y = (n.y() - camera.skew * along_x) / camera.fy;
+  const Real along_x = n.x() * (1 / camera.fx);
+  const Real along_y = (n.y() - camera.skew * along_x) * (1 / camera.fy);
   return square(along_x) + square(along_y);
 }
 
@@ -72,7 +71,7 @@ Flat flat_of(const Feature& feature, const Frame& frame, Real noise) {
   const Vector3 v = height * std::sqrt(Real(2) / 3);
   flat.centre += height / 3;
   flat.extent = std::sqrt((u.squaredNorm() + v.squaredNorm()) / 3);
-  span_plane(u, v, variance, flat);
+  span_plane(triple_of(u), triple_of(v), variance, flat);
   return flat;
 }
 
@@ -85,7 +84,7 @@ Flat sight_plane(const Camera& camera, const std::array<Vector2, 2>& pixels, Rea
     second *=
         std::sqrt((variance_along(camera, first, normal) + kTiny) / (variance_along(camera, second, normal) + kTiny));
   }
-  span_plane(first, second, 1, flat);
+  span_plane(triple_of(first), triple_of(second), 1, flat);
   flat.tilt_variance *= square(noise_px) * variance_along(camera, first, flat.axes.col(2));
 
   // The two rays and the two axes are conjugate pairs of one ellipse, so exactly one axis runs between the rays.
@@ -103,15 +102,6 @@ Flat sight_line(const Camera& camera, const Vector2& pixel, Real noise_px) {
   const Real sum = variance_along(camera, ray, flat.axes.col(1)) + variance_along(camera, ray, flat.axes.col(2));
   flat.tilt_variance[0] = square(noise_px) * sum / (2 * ray.squaredNorm());
   return flat;
-}
-
-void Scatter::add(const Vector3& point) {
-  if (count_++ == 0) first_ = point;
-  const Vector3 offset = point - first_;
-  sum_ += offset;
-  for (int j = 0; j < 3; ++j) {
-    for (int i = 0; i < 3; ++i) products_(i, j) += offset[i] * offset[j];
-  }
 }
 
 Matrix3 Scatter::covariance() const {

@@ -49,7 +49,14 @@ Flat sight_line(const Camera& camera, const Vector2& pixel, Real noise_px);
 /// Sums from which a flat is fitted by least squares.
 class Scatter {
  public:
-  void add(const Vector3& point);
+  void add(const Vector3& point) {
+    if (count_++ == 0) first_ = point;
+    const std::array<Real, 3> offset = {point.x() - first_.x(), point.y() - first_.y(), point.z() - first_.z()};
+    for (int j = 0; j < 3; ++j) {
+      sum_[j] += offset[j];
+      for (int i = 0; i < 3; ++i) products_(i, j) += offset[i] * offset[j];
+    }
+  }
   int count() const { return count_; }
   Matrix3 covariance() const;
 

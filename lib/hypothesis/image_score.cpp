@@ -71,7 +71,7 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
   const RotationBall rotation = ball_around(pose.rotation, 0);
   const Triple<float> back = to_floats(-pose.translation);
   const Table& table = scene_.table;
-  // First the one test that most matches fail, with no branch that depends on it.
+  // First the one test that most matches fail.
   std::uint32_t count = 0;
   for (std::size_t block = 0; block < set.size(); ++block) {
     unsigned failed = 0;
@@ -81,6 +81,7 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
     }
     set[block] = static_cast<Mask>(scene_.fitted[block] & ~failed);
     count += port::count_bits(set[block]);
+    if (count + (set.size() - 1 - block) * kBlock < least) return {};
   }
 
   for (std::size_t block = 0; block < set.size() && count >= least; ++block) {

@@ -10,6 +10,17 @@ namespace {
 
 constexpr std::size_t kFalseSharingBytes = 128;
 
+/// The best candidate, if nearly all pairs agree with it.
+const Candidate* undisputed(const Chunk& chunk, const Scene& scene) {
+  const Span<const Candidate> all = chunk.candidates.items();
+  return !all.empty() && kStrayPart * (scene.pairs.size() - all[0].count) < scene.pairs.size() ? all.data() : nullptr;
+}
+
+bool is_beside(const Pose& pose, const Pose& other, const Scene& scene) {
+  return chord_between(pose.rotation, other.rotation) < kSmallTurnRad &&
+         (pose.translation - other.translation).norm() < kSmallShift * range_of(scene.pairs[0], pose);
+}
+
 }  // namespace
 
 void Sampler::allocate(Arena& arena, const Scene& scene) {
@@ -27,6 +38,7 @@ void Sampler::draw(const Scene& scene, const HypothesisSet& hypotheses, const Pl
   for (std::uint32_t k = 0; k < count && !meter.stopped(); k += step) {
     if (image_lines) {
       draw_lines(scene, hypotheses, plan, first + k, std::min(count - k, step), chunk, meter);
+      if (undisputed(chunk, scene) != nullptr) return;  // Then a few samples are enough.
     } else {
       draw_one(scene, hypotheses, plan, first + k, chunk, meter);
     }
@@ -63,6 +75,8 @@ void Sampler::score_lines(const Scene& scene, const HypothesisSet& hypotheses, c
   const ImageScore score_of(scene, plan.leniency * plan.scale, plan.overlapping, hypotheses.duplicates());
   const Real error = scene.sample_error(plan.scale);
   for (Pose pose; samples.next(drawn, pose) && meter.spend(price);) {
+    if (const Candidate* best = undisputed(chunk, scene); best != nullptr && is_beside(pose, best->pose, scene))
+      continue;
     Candidate candidate = scene.may_allow(pose, error) ? score_of(pose, plan.floor, set_) : Candidate{};
     const std::size_t runs = std::min<std::size_t>(candidate.count, scene.blocks());
     if (runs == 0 || !meter.spend(work::kPositionBlock * runs)) continue;

@@ -1,31 +1,66 @@
 #include "verdict/calibration.hpp"
 
+#include "cost/batch.hpp"
 #include "verdict/thresholds.hpp"
 
 namespace graff::detail {
 namespace {
 
-/// Least squares for a shift, a turn and CameraFit::changes. The last row and column are the residual's.
+constexpr int kPoseUnknowns = 6;
+constexpr int kCameraUnknowns = kPoseUnknowns + 5;
+
+/// The upper triangle of least squares for a shift, a turn and CameraFit::changes. The last column is the residual's.
+template <class T>
+using CameraSums = std::array<std::array<T, kCameraUnknowns + 1>, kCameraUnknowns + 1>;
+
+/// A ray at depth 1 should lie in the plane with this normal, on which it meets something at 1 / `nearness`.
+void add_ray(const Triple<Wide>& seen, const Triple<Wide>& normal, const Wide& nearness, const Wide& live,
+             CameraSums<Wide>& sums) {
+  const Triple<Wide> n = normal * (1 / root(square(normal.x) + square(normal.y)));
+  // The derivatives are of where it should be seen. Otherwise shrinking the image to a point would fit anything.
+  const Wide residual = n.dot(seen);
+  const Triple<Wide> ray{seen.x - residual * n.x, seen.y - residual * n.y, seen.z};
+  const Triple<Wide> shift = n * nearness;
+  const Triple<Wide> turn = ray.cross(n);
+  const Wide radial = (square(ray.x) + square(ray.y)) * (n.x * ray.x + n.y * ray.y);
+  const std::array<Wide, kCameraUnknowns + 1> row = {shift.x,     shift.y,     shift.z, turn.x, turn.y, turn.z,
+                                                     n.x * ray.x, n.y * ray.y, n.x,     n.y,    radial, residual};
+  for (int i = 0; i <= kCameraUnknowns; ++i) {
+    for (int j = i; j <= kCameraUnknowns; ++j) sums[i][j] += live * row[i] * row[j];
+  }
+}
+
+void add_rays(const Batch<Wide>& batch, const Pose& pose, CameraSums<Wide>& sums) {
+  constexpr auto kSight = &FlatPair::target;
+  const bool line = batch.first().target.dim == 2;
+  const Triple<Wide> centre =
+      turned(pose.rotation, batch.centre(&FlatPair::source)) - triple_of(Vector3(-pose.translation));
+  const Triple<Wide> direction = turned(pose.rotation, batch.axis(&FlatPair::source, 0));
+  const auto tilt = [&](int k) { return batch.field(kSight, [k](const Flat& flat) { return flat.tilt_variance[k]; }); };
+  const Triple<Wide> half = batch.axis(kSight, 0) * (line ? root(tilt(1) / tilt(0)) : Wide{});
+  const Triple<Wide> middle = batch.axis(kSight, line ? 1 : 0);
+  for (int k = 0; k < 2; ++k) {  // A segment's two ends, or a point's two coordinates
+    const Triple<Wide> ray = middle + half * static_cast<Real>(1 - 2 * k);
+    const Triple<Wide> seen = ray * (1 / ray.z);
+    const Triple<Wide> along =
+        line ? direction
+             : Triple<Wide>{splat<Wide>(static_cast<Real>(1 - k)), splat<Wide>(static_cast<Real>(k)), Wide{}};
+    const Triple<Wide> moment = centre.cross(along);
+    const Triple<Wide> across = seen.cross(along);
+    add_ray(seen, moment, line ? across.dot(across) / moment.dot(across) : 1 / centre.z, batch.live(), sums);
+  }
+}
+
 class CameraEquations {
  public:
-  static constexpr int kPose = 6;
-  static constexpr int kUnknowns = kPose + 5;
+  static constexpr int kPose = kPoseUnknowns;
+  static constexpr int kUnknowns = kCameraUnknowns;
 
-  /// A ray at depth 1 should lie in the plane with this normal, on which it meets something at `depth`.
-  void add(const Vector3& seen, const Vector3& normal, Real depth) {
-    const Vector3 n = normal * (1 / normal.head<2>().norm());
-    const Vector3 shift = n * (1 / depth);
-    // The derivatives are of where it should be seen. Otherwise shrinking the image to a point would fit anything.
-    const Real residual = n.dot(seen);
-    const Vector3 ray = seen - residual * Vector3(n.x(), n.y(), 0);
-    const Vector3 turn = ray.cross(n);
-    const Real radial = ray.head<2>().squaredNorm() * n.head<2>().dot(ray.head<2>());
-    const std::array<Real, kUnknowns + 1> row = {shift.x(), shift.y(), shift.z(),       turn.x(),
-                                                 turn.y(),  turn.z(),  n.x() * ray.x(), n.y() * ray.y(),
-                                                 n.x(),     n.y(),     radial,          residual};
+  CameraEquations(const Selection& matches, const Pose& pose) {
+    CameraSums<Wide> lanes{};
+    for_each_batch(matches, [&](const Batch<Wide>& batch) { add_rays(batch, pose, lanes); });
     for (int i = 0; i <= kUnknowns; ++i) {
-      // Only the upper triangle is used, but in lanes whole rows are faster.
-      for (int j = kWidth < Wide >> 1 ? 0 : i; j <= kUnknowns; ++j) sums_[i][j] += row[i] * row[j];
+      for (int j = i; j <= kUnknowns; ++j) sums_[i][j] = total(lanes[i][j]);
     }
   }
 
@@ -68,24 +103,8 @@ class CameraEquations {
     return x;
   }
 
-  std::array<std::array<Real, kUnknowns + 1>, kUnknowns + 1> sums_{};
+  CameraSums<Real> sums_{};
 };
-
-void add_match(const FlatPair& pair, const Pose& pose, CameraEquations& equations) {
-  const Flat& sight = pair.target;
-  const Vector3 centre = pose * pair.source.centre;
-  const Vector3 direction = pose.rotation * pair.source.axes.col(0);
-  const bool line = sight.dim == 2;
-  const Real reach = line ? std::sqrt(sight.tilt_variance[1] / sight.tilt_variance[0]) : 0;
-  for (int k = 0; k < 2; ++k) {  // A segment's two ends, or a point's two coordinates
-    Vector3 ray = sight.sight() + (k == 0 ? reach : -reach) * sight.axes.col(0);
-    ray /= ray.z();
-    const Vector3 along = line ? direction : Vector3(Vector3::Unit(k));
-    const Vector3 moment = centre.cross(along);
-    const Vector3 across = ray.cross(along);
-    equations.add(ray, moment, line ? moment.dot(across) / across.squaredNorm() : centre.z());
-  }
-}
 
 }  // namespace
 
@@ -110,11 +129,13 @@ Camera CameraFit::applied_to(Camera camera) const {
   const Real surplus = rows - CameraEquations::kUnknowns;
   CameraFit fit;
   if (scene.distance == 0 || surplus <= 0) return fit;
-  CameraEquations equations;
-  for (std::size_t k = 0; k < count; ++k) {
-    const Index index = nth_member(hypothesis.support, k * hypothesis.support_count / count);
-    add_match(scene.pairs[index], hypothesis.pose, equations);
-  }
+  std::array<Index, kCameraPairs> chosen;
+  std::size_t taken = 0;
+  std::size_t passed = 0;
+  for_each_member(hypothesis.support, [&](Index index) {  // Evenly
+    if (taken < count && passed++ == taken * hypothesis.support_count / count) chosen[taken++] = index;
+  });
+  CameraEquations equations({scene.pairs.data(), {chosen.data(), taken}}, hypothesis.pose);
   const Real rounding = kEpsilon * rows;
   const Real before = equations.eliminate(0, CameraEquations::kPose, rounding);
   const Real after = std::max(equations.eliminate(CameraEquations::kPose, CameraEquations::kUnknowns,
