@@ -75,8 +75,8 @@ void Sampler::score_lines(const Scene& scene, const HypothesisSet& hypotheses, c
   const ImageScore score_of(scene, plan.leniency * plan.scale, plan.overlapping, hypotheses.duplicates());
   const Real error = scene.sample_error(plan.scale);
   for (Pose pose; samples.next(drawn, pose) && meter.spend(price);) {
-    if (const Candidate* best = undisputed(chunk, scene); best != nullptr && is_beside(pose, best->pose, scene))
-      continue;
+    const Candidate* best = undisputed(chunk, scene);
+    if (best != nullptr && is_beside(pose, best->pose, scene)) continue;
     Candidate candidate = scene.may_allow(pose, error) ? score_of(pose, plan.floor, set_) : Candidate{};
     const std::size_t runs = std::min<std::size_t>(candidate.count, scene.blocks());
     if (runs == 0 || !meter.spend(work::kPositionBlock * runs)) continue;

@@ -5,8 +5,8 @@
 namespace graff::detail {
 namespace {
 
-using Floats = WidestLanes::Vector;
-using Normals = std::array<Triple<Floats>, 2>;
+using PerPair = WidestLanes::Vector;
+using Normals = std::array<Triple<PerPair>, 2>;
 
 /// Of a relative rounding error.
 constexpr float kPadded = 1.0001F;
@@ -17,28 +17,28 @@ void tilt_host(Offsets<kLanes>& offsets, const Normals& normals, const Reader<kL
                const RotationBall& ball, float tolerance) {
   using L = WidestLanes;
   using B = OffsetBlock;
-  Floats& spread = offsets.rows[B::kSpread];
-  const Floats deviation = direction(DirectionBlock::kDeviation);
-  const Triple<Floats> guest = turned(ball, direction.triple(DirectionBlock::kSourceAxis));
-  const Floats cosine = guest.dot(offsets.triple(B::kAlong));
-  const std::array<Floats, 2> sines = {guest.dot(normals[0]), guest.dot(normals[1])};
+  PerPair& spread = offsets.rows[B::kSpread];
+  const PerPair deviation = direction(DirectionBlock::kDeviation);
+  const Triple<PerPair> guest = turned(ball, direction.triple(DirectionBlock::kSourceAxis));
+  const PerPair cosine = guest.dot(offsets.triple(B::kAlong));
+  const std::array<PerPair, 2> sines = {guest.dot(normals[0]), guest.dot(normals[1])};
 
-  const Floats lean = square(offsets.rows[B::kLeanSize]);
-  const Floats own = square(deviation) * kPadded - lean;
-  const Floats play =
+  const PerPair lean = square(offsets.rows[B::kLeanSize]);
+  const PerPair own = square(deviation) * kPadded - lean;
+  const PerPair play =
       (1 + lean * (square(tolerance) / 2)) * (ball.radius.chord + kRounding) + L::sqrt(spread) * tolerance;
   // Any positive number is sound. This one leaves about the narrowest cone.
-  const Floats ratio = L::sqrt(own) * (2 / tolerance) + play * 0.3F;
-  const Floats loose = own + play * ratio;
-  const Floats inverse = 1 / (loose + lean * square(cosine));
-  const Floats spent = (square(sines[0]) + square(sines[1])) * inverse - play / ratio * kPadded;
-  const Floats left = larger(kPadded - spent * (1 / square(tolerance)), Floats{});
-  const Floats narrowing = left * loose * inverse;
+  const PerPair ratio = L::sqrt(own) * (2 / tolerance) + play * 0.3F;
+  const PerPair loose = own + play * ratio;
+  const PerPair inverse = 1 / (loose + lean * square(cosine));
+  const PerPair spent = (square(sines[0]) + square(sines[1])) * inverse - play / ratio * kPadded;
+  const PerPair left = larger(kPadded - spent * (1 / square(tolerance)), PerPair{});
+  const PerPair narrowing = left * loose * inverse;
 
   // Two lines are parallel, and a line is perpendicular to a target plane's normal.
   const auto tilts = (deviation * offsets.thinness() < 0) & (offsets.rows[B::kHost] > 0) & (narrowing * left < 1);
-  const Floats one = L::all(1);
-  for (int k = 0; k < 2; ++k) offsets.rows[B::kTilt + k] = tilts ? sines[k] * (lean * cosine * inverse) : Floats{};
+  const PerPair one = L::all(1);
+  for (int k = 0; k < 2; ++k) offsets.rows[B::kTilt + k] = tilts ? sines[k] * (lean * cosine * inverse) : PerPair{};
   offsets.rows[B::kLeanSize] *= tilts ? L::sqrt(narrowing) : one;
   offsets.rows[B::kBase] *= tilts ? left : one;
   spread *= tilts ? left : one;
@@ -50,21 +50,21 @@ void swing_along_normals(Offsets<kLanes>& offsets, const Normals& normals,
                          const std::array<std::array<float, 4>, 3>& edges, float chord) {
   using L = WidestLanes;
   using B = OffsetBlock;
-  const Triple<Floats> point = offsets.triple(B::kGap) + position.triple(PositionBlock::kTargetCentre);
-  const Triple<Floats> by_tilt = point.cross(offsets.triple(B::kAlong));
-  const Floats bend =
+  const Triple<PerPair> point = offsets.triple(B::kGap) + position.triple(PositionBlock::kTargetCentre);
+  const Triple<PerPair> by_tilt = point.cross(offsets.triple(B::kAlong));
+  const PerPair bend =
       position(PositionBlock::kArm) * (square(chord) / 2 + kRounding) + offsets.rows[B::kGapSize] * (2 * kRounding);
   for (int k = 0; k < 2; ++k) {
-    const Floats tilt = offsets.rows[B::kTilt + k];
-    const Triple<Floats> torque = point.cross(normals[k]);
-    Floats plain{};
-    Floats tilted{};
+    const PerPair tilt = offsets.rows[B::kTilt + k];
+    const Triple<PerPair> torque = point.cross(normals[k]);
+    PerPair plain{};
+    PerPair tilted{};
     for (const std::array<float, 4>& edge : edges) {
       const Triple<float> turn{edge[1], edge[2], edge[3]};
       plain += L::abs(torque.dot(turn));
       tilted += L::abs(torque.dot(turn) - tilt * by_tilt.dot(turn));
     }
-    const Floats stretch = 1 + square(tilt) * 0.5F;
+    const PerPair stretch = 1 + square(tilt) * 0.5F;
     offsets.rows[B::kSlabSwing + k] =
         smaller(larger(plain, tilted) + bend * stretch, offsets.rows[B::kSwing] * stretch);
   }
