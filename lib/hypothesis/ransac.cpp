@@ -245,9 +245,6 @@ class Ransac {
     const Span<const Candidate> candidates = merged.candidates.items();
     const std::uint32_t as_rough = candidates.empty() ? 0 : recalled(static_cast<Real>(candidates[0].count));
     for (const Candidate& candidate : candidates) {
-      // A short round in lanes costs less than optimising its doubtful poses, and the next may well have a better one.
-      const bool searching = draws_in_lanes(scene_) && count < kLongRound && !hypotheses_.best().evidence.significant();
-      if (searching && &candidate != candidates.data() && candidate.score < static_cast<Real>(least_)) continue;
       if (candidate.count < std::min(floor(), as_rough)) continue;
       if (plan.overlapping && candidate.score < kLooseRecall * candidates[0].score) continue;
       // A sample whose pose was never looked into has not been tried.

@@ -94,8 +94,10 @@ void Occupancy::add_line(const Triple<float>& centre, const Triple<float>& axis,
   }
 }
 
-int Occupancy::level_for(float error) const {
-  return error < size_at(kFinest) / 2 ? kFinest : error <= size_at(2) ? 1 : 2;
+std::optional<int> Occupancy::level_for(float error) const {
+  if (error < size_at(kFinest) / 2) return kFinest;
+  if (error < size_at(kFinest)) return std::nullopt;
+  return error <= size_at(2) ? 1 : 2;
 }
 
 unsigned Occupancy::test(const Table& table, std::size_t block, const RotationBall& rotation,

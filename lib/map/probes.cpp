@@ -15,7 +15,7 @@ Probes::Probes(const Query& query, const Base& base, Real share) : query_(query)
   const Span<const Base::Probe> probes = base.probes.items();
   if (probes.size() < kLeastLookedUp || 2 * query.line_count < query.slots.size()) return;
   const float error = probes[probes.size() / 2].shift * static_cast<float>(query.scene.frames.source.unit);
-  const int level = query.map.occupancy.level_for(error);
+  const std::optional<int> level = query.map.occupancy.level_for(error);
   if (level != Occupancy::kFinest) {
     level_ = level;
     return;

@@ -41,6 +41,7 @@ TEST_CASE("The grid finds each line that is near one of the map, and few that ar
     CHECK(share_met(random.pose(1) * map_from_view, level) < 0.3);
   }
   CHECK(grid.level_for(kLength / 20) == detail::Occupancy::kFinest);
+  CHECK_FALSE(grid.level_for(kLength / 12));
   CHECK(grid.level_for(kLength / 3) == 1);
   CHECK(grid.level_for(2 * kLength) == 2);
 }
