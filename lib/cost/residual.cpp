@@ -33,7 +33,8 @@ void add_placed(const AnyPlaced& placed, const Batch<Wide>& batch, Loss loss, Re
   } else {
     weight = sum.add_loss(squared_distance, loss, squared_scale, batch.size);
   }
-  const Wide capped_weight = capped > chi_square ? weight : Wide{};
+  // At an exact fit both are rounding, which must not choose.
+  const Wide capped_weight = capped > chi_square + kEpsilon ? weight : Wide{};
   if (total(capped_weight) > 0) add_unweighted(placed, 1, capped_weight / placed.cap, sum);
 
   for (int n = AnyPlaced::kTilts; n < 3; ++n) {

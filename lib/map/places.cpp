@@ -42,7 +42,9 @@ class BaseTrials {
     const bool optional = count > 1 && !indexed;
     bool cut_short = false;
     meter_.run_round(1, 1, [&](int, int, Meter& own) {
-      if (optional && usual_work_ > 0) own.limit_effort(static_cast<Work>(2 * kCostly * usual_work_));
+      // A float becomes 64 bits by way of a double, which firmware must not link.
+      const auto usual = static_cast<std::uint32_t>(std::min(kCostly * usual_work_, Real(1U << 31U)));
+      if (optional && usual > 0) own.limit_effort(2 * Work{usual});
       search(0, own);
       cut_short = own.stop() == Stop::kEffort;
       if (cut_short) own.lift_effort();

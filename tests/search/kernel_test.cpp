@@ -123,21 +123,35 @@ TEST_CASE("In the smallest cells, the position kernel keeps few lines that are j
   Random random(2);
   Reached kept;
   Reached kept_apart;  // Where the direction and the position are tested one by one
-  for (std::uint32_t trial = 0; trial < trials(40); ++trial) {
+  for (std::uint32_t trial = 0; trial < 400; ++trial) {
     const Cell turns = random_cell(random, detail::kMaxDepth);
     Cell shifts = Cell::whole_face(0);
     while (shifts.depth < detail::kMaxDepth - 2) shifts = shifts.child(static_cast<int>(random.below(kChildren)));
-    for (const detail::FlatPair& pair :
-         barely_inliers({rotation_in(turns, random), translation_in(shifts, random)}, trial)) {
-      const bool lines = pair.target.dim == 1 && pair.source.dim == 1;
-      if (!lines || pair.target.centre_variance < Real(2e-5) || direction_variance(pair) > Real(0.005)) continue;
-      const Tabled tabled({pair});
-      Mask set = 0;
-      kept(split_under(tabled.table, tabled.table.all, turns, shifts, 0.85F * kKernelTolerance, 0, &set).alive != 0);
-      set = 1;
-      kept_apart(filter_by_pose(tabled.table, rotations_of(turns), translations_of(shifts), 0.85F * kKernelTolerance,
-                                {&set, 1}) != 0);
+    const Matrix3 rotation = rotation_in(turns, random);
+    const Pose pose{rotation, translation_in(shifts, random)};
+    const Vector3 centre = pose * random.in_cube(1);
+    const Vector3 axis = random.direction();
+    const auto segment = [&](const Pose& frame) {
+      std::array<Vector3, 2> ends;
+      Real along = random.uniform(Real(-0.6), 0);
+      for (Vector3& end : ends) {
+        end = frame * (centre + along * axis + Real(0.03) * random.direction());
+        along += random.uniform(Real(0.4), 1);
+      }
+      return detail::flat_of(Feature::line(ends[0], ends[1]), {}, 1);
+    };
+    detail::FlatPair pair{segment({}), segment(pose.inverse())};
+    const Real factor = detail::squared_mahalanobis(pair, pose) / detail::square(Real(1.15F * kKernelTolerance));
+    for (detail::Flat* flat : {&pair.target, &pair.source}) {
+      flat->centre_variance *= factor;
+      flat->tilt_variance *= factor;
     }
+    const Tabled tabled({pair});
+    Mask set = 0;
+    kept(split_under(tabled.table, tabled.table.all, turns, shifts, kKernelTolerance, 0, &set).alive != 0);
+    set = 1;
+    kept_apart(
+        filter_by_pose(tabled.table, rotations_of(turns), translations_of(shifts), kKernelTolerance, {&set, 1}) != 0);
   }
   CHECK(kept.share() < 0.05);
   CHECK(kept_apart.share() > 0.4);
