@@ -21,8 +21,8 @@ inline constexpr Work kMostEffortPerPair = 30'000;
 /// The samples say how hard a problem is. In lanes they are about this many times cheaper, and the proof is not.
 inline constexpr Work kLaneGain = 8;
 
-/// With nothing found there is nothing to certify, but with this part of the work the cells may find what the samples
-/// missed.
+/// With nothing found there is nothing to certify, but with this part of the work, up to the usual effort, the cells
+/// may find what the samples missed.
 inline constexpr Work kSecondLookPart = 4;
 
 /// Taking in one outlier often lets in a second. More than that rule a certificate out.

@@ -53,14 +53,11 @@ void add_rays(const Batch<Wide>& batch, const Pose& pose, CameraSums<Wide>& sums
 
 class CameraEquations {
  public:
-  static constexpr int kPose = kPoseUnknowns;
-  static constexpr int kUnknowns = kCameraUnknowns;
-
   CameraEquations(const Selection& matches, const Pose& pose) {
     CameraSums<Wide> lanes{};
     for_each_batch(matches, [&](const Batch<Wide>& batch) { add_rays(batch, pose, lanes); });
-    for (int i = 0; i <= kUnknowns; ++i) {
-      for (int j = i; j <= kUnknowns; ++j) sums_[i][j] = total(lanes[i][j]);
+    for (int i = 0; i <= kCameraUnknowns; ++i) {
+      for (int j = i; j <= kCameraUnknowns; ++j) sums_[i][j] = total(lanes[i][j]);
     }
   }
 
@@ -68,36 +65,36 @@ class CameraEquations {
   Real eliminate(int first, int end, Real holding) {
     for (int k = first; k < end; ++k) {
       sums_[k][k] = std::max(sums_[k][k], Real(0)) + holding;
-      for (int i = k + 1; i <= kUnknowns; ++i) {
+      for (int i = k + 1; i <= kCameraUnknowns; ++i) {
         const Real factor = sums_[k][i] / sums_[k][k];
-        for (int j = i; j <= kUnknowns; ++j) sums_[i][j] -= factor * sums_[k][j];
+        for (int j = i; j <= kCameraUnknowns; ++j) sums_[i][j] -= factor * sums_[k][j];
       }
     }
-    return sums_[kUnknowns][kUnknowns];
+    return sums_[kCameraUnknowns][kCameraUnknowns];
   }
 
-  std::array<Real, kUnknowns> solution() const {
-    std::array<Real, kUnknowns> x{};
-    for (int i = 0; i < kUnknowns; ++i) x[i] = sums_[i][kUnknowns];
+  std::array<Real, kCameraUnknowns> solution() const {
+    std::array<Real, kCameraUnknowns> x{};
+    for (int i = 0; i < kCameraUnknowns; ++i) x[i] = sums_[i][kCameraUnknowns];
     return substituted(x);
   }
 
   /// What the camera's uncertainty adds to the variance of the shift and of the turn, for residuals of variance 1.
   Vector2 pose_variances() const {
     Vector2 variances = Vector2::Zero();
-    for (int k = kPose; k < kUnknowns; ++k) {
-      std::array<Real, kUnknowns> x{};
+    for (int k = kPoseUnknowns; k < kCameraUnknowns; ++k) {
+      std::array<Real, kCameraUnknowns> x{};
       x[k] = std::sqrt(sums_[k][k]);
       x = substituted(x);
-      for (int i = 0; i < kPose; ++i) variances[i / 3] += square(x[i]);
+      for (int i = 0; i < kPoseUnknowns; ++i) variances[i / 3] += square(x[i]);
     }
     return variances;
   }
 
  private:
-  std::array<Real, kUnknowns> substituted(std::array<Real, kUnknowns> x) const {
-    for (int i = kUnknowns - 1; i >= 0; --i) {
-      for (int j = i + 1; j < kUnknowns; ++j) x[i] -= sums_[i][j] * x[j];
+  std::array<Real, kCameraUnknowns> substituted(std::array<Real, kCameraUnknowns> x) const {
+    for (int i = kCameraUnknowns - 1; i >= 0; --i) {
+      for (int j = i + 1; j < kCameraUnknowns; ++j) x[i] -= sums_[i][j] * x[j];
       x[i] /= sums_[i][i];
     }
     return x;
@@ -126,23 +123,21 @@ Camera CameraFit::applied_to(Camera camera) const {
 [[gnu::noinline]] CameraFit refit_camera(const Scene& scene, const Hypothesis& hypothesis) {
   const std::size_t count = std::min<std::size_t>(hypothesis.support_count, kCameraPairs);
   const auto rows = static_cast<Real>(2 * count);
-  const Real surplus = rows - CameraEquations::kUnknowns;
+  const Real surplus = rows - kCameraUnknowns;
   CameraFit fit;
   if (scene.distance == 0 || surplus <= 0) return fit;
   std::array<Index, kCameraPairs> chosen;
-  std::size_t taken = 0;
-  std::size_t passed = 0;
-  for_each_member(hypothesis.support, [&](Index index) {  // Evenly
-    if (taken < count && passed++ == taken * hypothesis.support_count / count) chosen[taken++] = index;
-  });
-  CameraEquations equations({scene.pairs.data(), {chosen.data(), taken}}, hypothesis.pose);
+  for (std::size_t k = 0; k < count; ++k) {
+    chosen[k] = nth_member(hypothesis.support, k * hypothesis.support_count / count);
+  }
+  CameraEquations equations({scene.pairs.data(), {chosen.data(), count}}, hypothesis.pose);
   const Real rounding = kEpsilon * rows;
-  const Real before = equations.eliminate(0, CameraEquations::kPose, rounding);
-  const Real after = std::max(equations.eliminate(CameraEquations::kPose, CameraEquations::kUnknowns,
-                                                  before / rows / square(kCameraChange) + 8 * rounding),
-                              kEpsilon * before);
+  const Real before = equations.eliminate(0, kPoseUnknowns, rounding);
+  const Real after = std::max(
+      equations.eliminate(kPoseUnknowns, kCameraUnknowns, before / rows / square(kCameraChange) + 8 * rounding),
+      kEpsilon * before);
   const auto step = equations.solution();
-  std::copy(step.begin() + CameraEquations::kPose, step.end(), fit.changes.begin());
+  std::copy(step.begin() + kPoseUnknowns, step.end(), fit.changes.begin());
   fit.deviation = std::sqrt(after / surplus);
 
   // The tail of F(5, surplus) is under x^(surplus / 2) (1 + surplus / 2)^(3 / 2), for the ratio x of the squares.
