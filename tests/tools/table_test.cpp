@@ -1,5 +1,6 @@
 #include "io/table.hpp"
 
+#include "io/argument.hpp"
 #include "io/fields.hpp"
 #include "tools/scratch.hpp"
 

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "cli/report.hpp"
+#include "io/argument.hpp"
 #include "io/output.hpp"
 #include "io/pose.hpp"
 #include "io/table.hpp"

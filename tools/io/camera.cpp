@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <sstream>
 
+#include "io/argument.hpp"
 #include "io/calibration.hpp"
 #include "io/fields.hpp"
 #include "io/table.hpp"

@@ -8,6 +8,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "io/error.hpp"
+
 namespace graff::io {
 namespace {
 
@@ -138,6 +140,12 @@ std::optional<double> parse_number(std::string_view text) {
     return c == ',' ? '.' : c;
   });
   return read_double({plain.data(), static_cast<std::size_t>(end - plain.data())});
+}
+
+std::string describe_bad_number(std::string_view field, std::size_t column) {
+  const std::string place = "value " + std::to_string(column + 1);
+  if (field.empty()) return place + " is empty";
+  return place + ", " + excerpt(field) + ", is not a " + (parse_number(field) ? "finite number" : "number");
 }
 
 std::optional<std::int64_t> whole_number(double value) {

@@ -29,6 +29,9 @@ std::vector<std::string_view> split_fields(std::string_view line);
 /// Takes a decimal point or comma, whatever the locale. "nan" and "inf" are numbers here.
 std::optional<double> parse_number(std::string_view text);
 
+/// Why a field is not a finite number. Columns count from 0.
+std::string describe_bad_number(std::string_view field, std::size_t column);
+
 /// The value, if it is an integer that a double holds exactly.
 std::optional<std::int64_t> whole_number(double value);
 

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <cmath>
 
+#include "io/argument.hpp"
 #include "io/fields.hpp"
 #include "io/output.hpp"
 #include "io/table.hpp"

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 #include <utility>
 
 #include "io/fields.hpp"
+#include "io/prose.hpp"
 
 namespace graff::io {
 namespace {
@@ -13,83 +13,8 @@ namespace {
 /// Of every format that we write.
 constexpr int kVersion = 1;
 
-bool starts_like_number(std::string_view text) { return text.find_first_of("0123456789+-.") == 0; }
-
 /// Of the lines before the first row, so many of the last may be its header.
 constexpr std::size_t kMostTitles = 64;
-
-bool is_missing(std::string_view word) {
-  return word == "NA" || word == "N/A" || word == "None" || word == "null" || word[0] == '#';
-}
-
-/// Where the comment starts. A spreadsheet's "#N/A" or "#DIV/0!" is a bad value, not a comment.
-std::size_t comment_start(std::string_view line) {
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    const bool mark = line[i] == '#' || line[i] == '%' || (line[i] == '/' && line.substr(i, 2) == "//");
-    if (!mark) continue;
-    const std::string_view word = line.substr(i, line.find_first_of(" \t,;", i) - i);
-    const bool failed_cell = word == "#N/A" || (word.size() > 4 && word[0] == '#' && word.back() == '!');
-    const bool starts_word = i == 0 || line[i - 1] == ' ' || line[i - 1] == '\t' || (i == 1 && line[0] == '"');
-    const bool names_column =
-        i > 1 && word == "#" && line.substr(i + 1, 1).find_first_of(",;") == 0;  // As "Point #,X,Y,Z"
-    if (failed_cell || names_column || !starts_word) break;
-    return i == 1 ? 0 : i;
-  }
-  return line.size();
-}
-
-/// A title or header is mostly words. A row with a mistyped or missing number must not be skipped as one.
-bool is_title(const std::vector<std::string_view>& fields) {
-  int numbers = 0;
-  int words = 0;
-  for (const std::string_view field : fields) {
-    for (const std::string_view word : split_words(field)) {
-      ++(is_missing(word) || parse_number(word) || (fields.size() > 2 && starts_like_number(word)) ? numbers : words);
-    }
-  }
-  // "Survey of 3 4 2024" is a title, and "P1 3 4 2024" a row with a label.
-  if (!starts_like_number(fields[0])) return words >= 2 ? 2 * words >= numbers : words >= numbers;
-  return words > numbers;
-}
-
-/// "X_1 (m)" gives "x1".
-std::string column_key(std::string_view name) {
-  std::string key = lower_case(name.substr(0, name.find_first_of(" ([")));
-  key.erase(std::remove(key.begin(), key.end(), '_'), key.end());
-  return key;
-}
-
-/// Words, and no number that was mistyped or is missing.
-bool is_text(std::string_view field) {
-  return !field.empty() && !starts_like_number(field) && !parse_number(field) && !is_missing(field);
-}
-
-/// As "CP1 1.5 2.5 0.5 kerb", which has as many words as a title.
-bool is_named_row(const std::vector<std::string_view>& fields) {
-  const auto is_decimal = [](std::string_view field) {
-    return parse_number(field) && field.find_first_of(".,") != std::string_view::npos;
-  };
-  const auto first = fields.begin() + (is_text(fields[0]) ? 1 : 0);
-  const auto end = std::find_if(first, fields.end(), [](std::string_view field) { return !parse_number(field); });
-  return end - first >= 3 && std::any_of(first, end, is_decimal);
-}
-
-Header header_of(const std::string& text, bool in_comment) {
-  Header header{{}, in_comment, text};
-  for (const std::string_view field : split_fields(text)) {
-    if (field.substr(0, 1) == "(") continue;  // A unit on its own
-    header.names.push_back(plain_name(field.substr(0, field.find_first_of("([/", 1))));
-  }
-  // The "#" of "#,X,Y,Z" was taken for a comment's.
-  if (in_comment && !header.names.empty() && header.names[0].empty()) header.names[0] = "number";
-  return header;
-}
-
-std::string describe_bad_number(std::string_view field, std::size_t column) {
-  const std::string place = "value " + std::to_string(column + 1);
-  if (field.empty()) return place + " is empty";
-  return place + ", " + excerpt(field) + ", is not a " + (parse_number(field) ? "finite number" : "number");
-}
 
 }  // namespace
 
@@ -183,55 +108,12 @@ bool TableReader::choose_layout(const Fields& first_row) {
 }
 
 void TableReader::read_header(const Title& title) {
-  const Fields fields = split_fields(title.text);
-  const bool in_comment = title.in_comment;
   const auto error = [&](const std::string& cause) { return Error(lines_.name(), title.line, cause); };
-  std::vector<std::string> keys;
-  for (const std::string_view field : fields) {
-    if (field.substr(0, 1) != "(") keys.push_back('|' + column_key(field) + '|');  // not a unit on its own
+  if (std::optional<ColumnOrder> order = column_order(title.text, title.in_comment, format_.columns, error)) {
+    field_of_value_ = std::move(order->field_of_value);
+    header_width_ = order->width;
+    header_line_ = title.line;
   }
-  std::vector<std::size_t> named;
-  bool names_last = false;
-  const Fields columns = split_words(format_.columns);
-  for (const std::string_view names : columns) {
-    const std::string aliases = '|' + std::string(names) + '|';
-    const auto match = [&](const std::string& key) { return aliases.find(key) != std::string::npos; };
-    const auto found = std::find_if(keys.begin(), keys.end(), match);
-    names_last = found != keys.end();
-    if (names_last) named.push_back(found - keys.begin());
-  }
-  if (keys.size() < 2) return;
-  // A point with its normal or direction has as many numbers as a segment.
-  const auto is_vector = [](const std::string& key) { return key == "|nx|" || key == "|normalx|" || key == "|dx|"; };
-  if (named.size() >= 3 && named.size() < columns.size() && std::any_of(keys.begin(), keys.end(), is_vector)) {
-    throw error(
-        "the header names a normal or a direction that does not fit the rows; give a line by two points on it, and a "
-        "plane by three");
-  }
-
-  // pandas and R put row numbers in a first column with no name.
-  const std::size_t first = keys[0] == "||" ? 1 : 0;
-  const bool in_order = std::is_sorted(named.begin(), named.end());
-  const bool all_named = named.size() == keys.size() - first;
-  if (all_named ? first == 0 && in_order : in_comment) return;
-
-  // Then no other column can be one of ours under another name, so it is a note or a score.
-  const bool complete = named.size() == columns.size() ||
-                        (names_last && in_order && named.size() > 2 && named.back() + 1 == first + named.size());
-  if (!all_named && !complete) {
-    const bool id_first = keys.size() > 2 && keys[0] == "|id|" && !named.empty() && named.back() == 0 &&
-                          std::is_sorted(named.begin(), named.end() - 1);
-    if (!id_first && in_order) return;
-    if (!id_first) {
-      throw error("the header has columns in an unusual order, and names that are not among \"" + format_.columns +
-                  '"');
-    }
-    named.clear();
-    for (std::size_t i = 1; i <= keys.size(); ++i) named.push_back(i % keys.size());
-  }
-  field_of_value_ = named;
-  header_width_ = keys.size();
-  header_line_ = title.line;
 }
 
 /// Takes off a name and a note. Text could also be a number that is mistyped, so all rows must then have one shape.
@@ -350,22 +232,6 @@ std::vector<double> read_matrix(std::istream& input, const std::string& name, co
     throw Error(name, "the file has " + counted(rows, "row") + rule + std::to_string(min_rows));
   }
   return values;
-}
-
-std::vector<double> parse_list(std::string_view text, const std::string& name) {
-  std::vector<double> values;
-  for (const std::string_view field : split_fields(text)) {
-    const std::optional<double> value = parse_number(field);
-    if (!value || !std::isfinite(*value)) throw Error(name, describe_bad_number(field, values.size()));
-    values.push_back(*value);
-  }
-  return values;
-}
-
-bool is_list(const std::string& argument) {
-  std::error_code code;
-  const std::vector<std::string_view> fields = split_fields(argument);
-  return !fields.empty() && parse_number(fields[0]) && !std::filesystem::exists(argument, code);
 }
 
 }  // namespace graff::io

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/header.hpp"
 #include "io/lines.hpp"
 
 namespace graff::io {
@@ -17,14 +18,6 @@ inline constexpr std::size_t kMaxRows = 1'000'000;
 struct Layout {
   std::vector<std::size_t> values;   ///< Numbers, in the format's order.
   std::optional<std::size_t> label;  ///< Text.
-};
-
-struct Header {
-  /// In lower case, without units and punctuation: "Normal_X (m)" gives "normalx".
-  std::vector<std::string> names;
-  bool in_comment = false;  ///< Then it may be prose.
-  std::string text;         ///< As it was written.
-  bool given = false;       ///< By the user, as TableFormat::header.
 };
 
 struct TableFormat {
@@ -118,11 +111,5 @@ class TableReader {
 /// The numbers of a file that holds either one row, or a matrix with `width` columns and at least `min_rows` rows.
 std::vector<double> read_matrix(std::istream& input, const std::string& name, const TableFormat& format,
                                 std::size_t min_rows, std::size_t width);
-
-/// Numbers typed on the command line, as "1,2,3". `name` is what messages call them.
-std::vector<double> parse_list(std::string_view text, const std::string& name);
-
-/// Whether an argument that takes numbers or a file was given numbers.
-bool is_list(const std::string& argument);
 
 }  // namespace graff::io

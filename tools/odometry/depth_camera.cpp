@@ -5,6 +5,7 @@
 
 #include "graff/autopilot/export.hpp"
 #include "graff/rgbd/front_end.hpp"
+#include "io/argument.hpp"
 #include "io/camera.hpp"
 #include "io/table.hpp"
 #include "odometry/depth_files.hpp"
