@@ -1,6 +1,7 @@
 #include "hypothesis/image_lines.hpp"
 
 #include "hypothesis/thresholds.hpp"
+#include "search/gatherer.hpp"
 #include "search/offsets.hpp"
 
 namespace graff::detail {
@@ -16,25 +17,6 @@ Floats filled(float x) { return Samples::all(x); }
 Floats magnitude(Floats x) { return Samples::abs(x); }
 
 float& lane_of(Floats& x, int lane) { return reinterpret_cast<float*>(&x)[lane]; }
-
-/// A pair of the table in each lane.
-template <class Block>
-class Gatherer {
- public:
-  Gatherer(Span<const Block> blocks, const std::array<Index, kSamples>& indices) {
-    for (int k = 0; k < kSamples; ++k) starts_[k] = {&blocks[indices[k] / kBlock], indices[k] % kBlock};
-  }
-  Floats row(int index) const { return row(index, kEachLane); }
-  Vectors triple(int index) const { return {row(index), row(index + 1), row(index + 2)}; }
-
- private:
-  template <int... Lane>
-  Floats row(int index, std::integer_sequence<int, Lane...>) const {
-    return Floats{starts_[Lane].first->rows[index][starts_[Lane].second]...};
-  }
-
-  std::array<std::pair<const Block*, Index>, kSamples> starts_;
-};
 
 template <int By, int... Lane>
 Floats rotated(Floats x, std::integer_sequence<int, Lane...>) {
@@ -58,8 +40,8 @@ Vectors along(const std::array<Vectors, 3>& axes, const Vectors& v) {
 [[gnu::flatten]] LineSamples::LineSamples(const Table& table, const Indices& indices, bool overlapping)
     : overlapping_(overlapping) {
   for (int k = 0; k < 3; ++k) {
-    const Gatherer<DirectionBlock> direction(table.directions, indices[k]);
-    const Gatherer<PositionBlock> position(table.positions, indices[k]);
+    const Gatherer<Floats, DirectionBlock> direction(table.directions, indices[k]);
+    const Gatherer<Floats, PositionBlock> position(table.positions, indices[k]);
     given_[k] = {{direction.triple(DirectionBlock::kTargetAxis), direction.triple(DirectionBlock::kSourceAxis)},
                  position.triple(PositionBlock::kSourceCentre),
                  position.triple(PositionBlock::kLean),

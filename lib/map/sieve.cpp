@@ -1,17 +1,9 @@
 #include "map/sieve.hpp"
 
 #include "map/thresholds.hpp"
+#include "search/gatherer.hpp"
 
 namespace graff::detail {
-namespace {
-
-template <int... Lane>
-WideShapes::V row_of(const MapIndex& map, const std::array<Index, kLanes>& slots, int row,
-                     std::integer_sequence<int, Lane...>) {
-  return WideShapes::V{map.blocks[slots[Lane] / kBlock].rows[row][slots[Lane] % kBlock]...};
-}
-
-}  // namespace
 
 Sieve::Sieve(const Query& query, const Base& base, const LinePair& pair, const Probes& probes, float noise)
     : map_(query.map), pair_(pair), probes_(probes), noise_(noise) {
@@ -25,10 +17,9 @@ Sieve::Sieve(const Query& query, const Base& base, const LinePair& pair, const P
 }
 
 [[gnu::flatten]] WideShapes Sieve::gathered(int member) const {
-  const auto row = [&](int k) { return row_of(map_, slots_[member], k, std::make_integer_sequence<int, kLanes>()); };
-  const auto triple = [&](int k) { return Triple<WideShapes::V>{row(k), row(k + 1), row(k + 2)}; };
-  return {triple(MapBlock::kCentre), triple(MapBlock::kAxis), row(MapBlock::kRadius), row(MapBlock::kTilt) * noise_,
-          row(MapBlock::kShift) * noise_};
+  const Gatherer<WideShapes::V, MapBlock> from(map_.blocks, slots_[member]);
+  return {from.triple(MapBlock::kCentre), from.triple(MapBlock::kAxis), from.row(MapBlock::kRadius),
+          from.row(MapBlock::kTilt) * noise_, from.row(MapBlock::kShift) * noise_};
 }
 
 LinePair::Ways Sieve::sifted(const WideShapes& anchors, const WideShapes& partners, unsigned lanes, Tally& tally,

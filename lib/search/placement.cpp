@@ -84,15 +84,7 @@ void place_members(const Table& table, Span<const Mask> members, const Cell& cel
       const Normals normals = {offsets.triple(OffsetBlock::kNormal), offsets.second_normal()};
       tilt_host(offsets, normals, {table.directions[block], lane}, ball, tolerance);
       swing_along_normals(offsets, normals, {table.positions[block], lane}, edges, ball.radius.chord);
-
-      const int filled = static_cast<int>(size % kBlock);
-      OffsetBlock& first = placed[size / kBlock];
-      size += port::count_bits(run);
-      OffsetBlock& last = placed[(size - 1) / kBlock];
-      for (int row = 0; row < OffsetBlock::kRows; ++row) {
-        port::append_selected(reinterpret_cast<const float*>(&offsets.rows[row]), run >> lane, filled,
-                              first.rows[row].data(), last.rows[row].data());
-      }
+      size = append_lanes(offsets.rows, run >> lane, placed, size);
     });
   }
 }

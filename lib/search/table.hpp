@@ -57,19 +57,25 @@ struct Table {
   void set(Index index, const FlatPair& pair);
 };
 
-/// Appends the members of `from` to the `size` pairs that `to` holds, and returns the new size.
+/// Appends some lanes of Block::kRows rows to the `size` pairs that `to` holds, and returns the new size.
+template <class Rows, class Block>
+[[gnu::always_inline]] inline std::size_t append_lanes(const Rows& rows, unsigned lanes, Block* to, std::size_t size) {
+  const int filled = static_cast<int>(size % kBlock);
+  Block& first = to[size / kBlock];
+  size += port::count_bits(lanes);
+  Block& last = to[(size - 1) / kBlock];
+  for (int row = 0; row < Block::kRows; ++row) {
+    port::append_selected(reinterpret_cast<const float*>(&rows[row]), lanes, filled, first.rows[row].data(),
+                          last.rows[row].data());
+  }
+  return size;
+}
+
+/// The same for the members of `from`.
 template <class Block>
 std::size_t append_members(const Block* from, Span<const Mask> members, Block* to, std::size_t size) {
   for (std::size_t block = 0; block < members.size(); ++block) {
-    const unsigned own = members[block];
-    if (own == 0) continue;
-    const int filled = static_cast<int>(size % kBlock);
-    Block& first = to[size / kBlock];
-    size += port::count_bits(own);
-    Block& last = to[(size - 1) / kBlock];
-    for (int row = 0; row < Block::kRows; ++row) {
-      port::append_selected(from[block].rows[row].data(), own, filled, first.rows[row].data(), last.rows[row].data());
-    }
+    if (members[block] != 0) size = append_lanes(from[block].rows, members[block], to, size);
   }
   return size;
 }
