@@ -14,14 +14,18 @@ struct Candidate {
 };
 
 /// The best few rough poses.
-using Candidates = Shortlist<Candidate, std::array<Candidate, 4>>;
+inline constexpr std::size_t kMostCandidates = 4;
+using Candidates = Shortlist<Candidate, std::array<Candidate, kMostCandidates>>;
 
-/// Poses within `reach` of each other, in radians and radii, are one.
-inline void offer(Candidates& candidates, const Candidate& candidate, Real reach) {
+/// Poses within `reach` of each other, in radians and radii, are one. Those within `place` radii leave the last entry
+/// to another.
+inline void offer(Candidates& candidates, const Candidate& candidate, Real reach, Real place = 0) {
   const auto better = [](const Candidate& a, const Candidate& b) { return a.score > b.score; };
+  std::size_t beside = 0;
   candidates.offer(candidate, better, [&](const Candidate& entry) {
-    return chord_between(entry.pose.rotation, candidate.pose.rotation) < reach &&
-           (entry.pose.translation - candidate.pose.translation).norm() < reach;
+    const Real apart = (entry.pose.translation - candidate.pose.translation).norm();
+    return (apart < reach && chord_between(entry.pose.rotation, candidate.pose.rotation) < reach) ||
+           (apart < place && ++beside == kMostCandidates - 1);
   });
 }
 

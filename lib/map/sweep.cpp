@@ -47,15 +47,20 @@ Sweep::Sweep(const Query& query, const Base& base, const HypothesisSet& hypothes
 void Sweep::search(int chunk, int chunks, Swept& swept, Meter& meter) const {
   const auto blocks = static_cast<Index>(query_.map.blocks.size());
   const Index run = 1 + blocks / (kMostChunks * kLeastRuns);
-  std::optional<Sieve> sieve;
-  if (line_pair_) sieve.emplace(query_, base_, *line_pair_, probes_, noise_);
-  for (Index first = static_cast<Index>(chunk) * run; first < blocks; first += static_cast<Index>(chunks) * run) {
-    for (Index block = first; block < std::min(first + run, blocks) && meter.spend(2 * work::kMapBlock); ++block) {
-      line_pair_&& sieve ? search_line_pairs(*line_pair_, block, *sieve, swept, meter)
-                         : search_groups(block, swept, meter);
+  const auto for_each_block = [&](auto function) {
+    for (Index first = static_cast<Index>(chunk) * run; first < blocks; first += static_cast<Index>(chunks) * run) {
+      for (Index block = first; block < std::min(first + run, blocks) && meter.spend(2 * work::kMapBlock); ++block) {
+        function(block);
+      }
     }
+  };
+  if (!line_pair_) {
+    for_each_block([&](Index block) { search_groups(block, swept, meter); });
+    return;
   }
-  if (line_pair_ && sieve) drain(*line_pair_, *sieve, swept, meter);
+  Sieve sieve(query_, base_, *line_pair_, probes_, noise_);
+  for_each_block([&](Index block) { search_line_pairs(*line_pair_, block, sieve, swept, meter); });
+  drain(*line_pair_, sieve, swept, meter);
 }
 
 void Sweep::search_groups(Index block, Swept& swept, Meter& meter) const {
@@ -223,7 +228,7 @@ void Sweep::try_pose(const Pose& pose, const Slots& slots, Swept& swept, Meter& 
   const Candidate* last = swept.candidates.last();
   const Candidate candidate =
       probes_.score(pose, std::max(bar_, last != nullptr ? last->score : 0), swept.tallies, meter);
-  if (candidate.count > 0) offer(swept.candidates, candidate, base_.alike());
+  if (candidate.count > 0) offer(swept.candidates, candidate, base_.alike(), kPlaceWidth);
 }
 
 }  // namespace graff::detail

@@ -58,6 +58,9 @@ inline constexpr std::uint32_t kLeastSifted = 64;
 /// A place that holds less of the view than this may be missed.
 inline constexpr Real kLeastShare = Real(0.2);
 
+/// In radii of the view. Where the map is crowded any pose scores well, so no place this wide may fill a shortlist.
+inline constexpr Real kPlaceWidth = 2;
+
 /// Most views are half in the map.
 inline constexpr Real kUsualShare = Real(0.5);
 

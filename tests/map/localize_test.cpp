@@ -81,6 +81,23 @@ TEST_CASE("A view is found in a large building, and is ambiguous beside a copy t
   }
 }
 
+TEST_CASE("A crowded room does not hide its bare copy") {
+  for (std::uint32_t seed = 0; seed < trials(6); ++seed) {
+    CAPTURE(seed);
+    Places places(seed);
+    places.options.noise = Real(0.02);
+    for (int k = 0; k < 30; ++k) {
+      const simulate::Shape line = places.aligned(Kind::kLine, 2, k);
+      places.add_to_both(line);
+      places.add_to_map(line, {30, 0, 0});
+    }
+    for (int k = 0; k < 10; ++k) places.add_to_view(places.aligned(Kind::kLine, 2, k));
+    for (int k = 0; k < 1400; ++k) places.add_to_map(places.aligned(Kind::kLine, Real(2.5), k));
+    const Localization result = places.find();
+    CHECK(offers(result, {places.map_from_view.rotation, places.map_from_view.translation + Vector3(30, 0, 0)}));
+  }
+}
+
 /// Two rooms, of which the first is in view.
 Places twin_rooms(std::uint32_t seed, const Vector3& shift, int differences) {
   Places places(seed);
