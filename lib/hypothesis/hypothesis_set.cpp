@@ -9,13 +9,9 @@ bool better(const Hypothesis& a, const Hypothesis& b) {
   return completes(a, b) || (a.evidence.log_false_alarms < b.evidence.log_false_alarms && !completes(b, a));
 }
 
-bool is_small(const Scene& scene, const Pose& from, const Vector6& step) {
-  return step.tail<3>().norm() < kSmallTurnRad && step.head<3>().norm() < kSmallShift * range_of(scene.pairs[0], from);
-}
-
 bool distinct(const Scene& scene, const Hypothesis& a, const Hypothesis& b) {
   const Vector6 step = step_between(a.pose, b.pose);
-  const bool small = is_small(scene, a.pose, step);
+  const bool small = are_near(scene, a.pose, b.pose);
   if (small && (a.heavy_tails || b.heavy_tails)) return false;  // Deviations then say little of how far pairs move.
   const Real move = kSmallMove * std::max(Real(1), b.noise.estimate / a.noise.estimate);
   const Real limit = small ? square(move) * static_cast<Real>(a.support_count) : kSamePose;
@@ -43,6 +39,11 @@ void absorb(Hypothesis& hypothesis, const Hypothesis& other) {
 }
 
 }  // namespace
+
+bool are_near(const Scene& scene, const Pose& a, const Pose& b) {
+  return chord_between(a.rotation, b.rotation) < kSmallTurnRad &&
+         (a.translation - b.translation).norm() < kSmallShift * range_of(scene.pairs[0], a);
+}
 
 HypothesisSet::HypothesisSet(const Scene& scene, const Pose& fallback, Span<Index> scratch, Arena& arena)
     : scene_(scene), scorer_(scene, scratch, arena), optimizer_(scene, scorer_) {
@@ -79,8 +80,14 @@ void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
   const auto least = static_cast<std::uint32_t>(best().evidence.significant() ? best().firm_support() / 2 : 0);
   if (!meter.spend(4 * work::kSolve) || has_returned(pose)) return;
   optimizer_.approach(pose, scale, spare(), meter);
-  if (has_returned(spare().pose) || !optimizer_.optimize(least, spare(), meter)) return;
+  if (has_returned(spare().pose)) return;
+  const Real refused = optimizer_.refused().log_false_alarms;
+  if (optimizer_.optimize(least, spare(), meter)) explore(scale, meter);
+  if (optimizer_.refused().log_false_alarms < refused && size_ > 0) forget_blurs();
+}
 
+/// Admits the spare hypothesis, and what it leads to at other scales and with its near misses.
+void HypothesisSet::explore(Real scale, Meter& meter) {
   const Real bar = best().evidence.significant() ? best().evidence.log_false_alarms / kMostRescaled
                                                  : scene_.log_places + kLogSolutions + kLogScales;
   const bool may_matter = spare().evidence.log_false_alarms <= bar;
@@ -113,7 +120,7 @@ void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
 bool HypothesisSet::has_returned(const Pose& pose) {
   const Hypothesis& known = best();
   const bool returned = known.evidence.significant() && known.heavy_tails && known.times_found >= kEnoughFinds &&
-                        is_small(scene_, known.pose, step_between(known.pose, pose));
+                        are_near(scene_, known.pose, pose);
   returns_ += returned ? 1 : 0;
   return returned;
 }
@@ -140,8 +147,33 @@ bool HypothesisSet::widen(Meter& meter) {
   return optimizer_.rescale(best_pose, best_scale, spare(), meter);
 }
 
+/// Whether a hypothesis is steered by the pairs of a pose that was ruled out, and that fits them far better. At a
+/// larger noise they agree with allowed poses too, and are no evidence for those.
+bool HypothesisSet::is_blur(const Hypothesis& hypothesis) const {
+  const LocalOptimizer::Refused& sharp = optimizer_.refused();
+  if (sharp.log_false_alarms > std::min(hypothesis.evidence.log_false_alarms, Real(0)) / 2 + kLogFalseAlarms ||
+      hypothesis.noise.estimate < kScaleStep * sharp.scale || are_near(scene_, hypothesis.pose, sharp.pose)) {
+    return false;
+  }
+  std::uint32_t shared = 0;
+  for_each_member(hypothesis.support, [&](Index index) {
+    shared += squared_mahalanobis(scene_.pairs[index], sharp.pose) <= square(sharp.scale * kTolerance) ? 1 : 0;
+  });
+  return kSteeringPart * shared > hypothesis.support_count;
+}
+
+void HypothesisSet::forget_blurs() {
+  std::size_t kept = 0;
+  for (std::size_t k = 0; k < size_; ++k) {
+    if (!is_blur(*order_[k])) std::swap(order_[kept++], order_[k]);
+  }
+  size_ = kept;
+  if (kept == 0) clear();
+}
+
 bool HypothesisSet::admit(Real scale) {
   Hypothesis& fresh = spare();
+  if (is_blur(fresh)) return false;
   if (fresh.evidence.significant() && best().evidence.significant() && !distinct(scene_, best(), fresh)) ++returns_;
   for (Hypothesis* other : all()) {
     if (better(fresh, *other) || distinct(scene_, *other, fresh)) continue;

@@ -5,6 +5,9 @@
 
 namespace graff::detail {
 
+/// Whether two poses are within kSmallTurnRad and kSmallShift of each other.
+bool are_near(const Scene& scene, const Pose& a, const Pose& b);
+
 /// The few distinct poses with the most evidence so far, best first.
 class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virtual-class-destructor): it is final
  public:
@@ -42,6 +45,9 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
   Hypothesis& spare() { return *order_[kKept]; }
   /// Takes in the spare hypothesis, which was found at this scale. False if a better one is the same.
   bool admit(Real scale);
+  void explore(Real scale, Meter& meter);
+  bool is_blur(const Hypothesis& hypothesis) const;
+  void forget_blurs();
   bool has_returned(const Pose& pose);
   bool widen(Meter& meter);
   void clear();

@@ -183,9 +183,13 @@ bool LocalOptimizer::finish(Hypothesis& hypothesis, bool chosen_at_pose) {
   if (hypothesis.support_count == 0 || !scene_.domain.restricts()) return hypothesis.support_count > 0;
   const std::optional<Pose> inside = scene_.domain.nearest(hypothesis.pose, hypothesis.information);
   if (!inside) return false;
-  const Vector6 step = step_between(hypothesis.pose, *inside);
   if (inside->rotation == hypothesis.pose.rotation && inside->translation == hypothesis.pose.translation) return true;
-  if (hypothesis.squared_distance(step) > kSamePose) return false;
+  if (hypothesis.squared_distance(step_between(hypothesis.pose, *inside)) > kSamePose) {
+    if (hypothesis.evidence.log_false_alarms < refused_.log_false_alarms) {
+      refused_ = {hypothesis.pose, hypothesis.noise.estimate, hypothesis.evidence.log_false_alarms};
+    }
+    return false;
+  }
   hypothesis.pose = scene_.planar ? flattened(*inside) : *inside;
   scorer_.score(hypothesis);
   return hypothesis.support_count > 0;

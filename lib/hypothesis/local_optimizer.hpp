@@ -35,6 +35,14 @@ class LocalOptimizer {
   bool adopt(const Pose& pose, Hypothesis& hypothesis);
   Work adoption_price() const { return 2 * scorer_.price(scene_.pairs.size()); }
 
+  /// The pose with the most evidence that the prior or gravity has ruled out.
+  struct Refused {
+    Pose pose;
+    Real scale = 0;
+    Real log_false_alarms = 0;
+  };
+  const Refused& refused() const { return refused_; }
+
  private:
   /// Returns whether the last choice was at the pose.
   bool settle(Hypothesis& hypothesis, const Matrix6& stiffness, std::uint32_t least, Real most_scale, Meter& meter);
@@ -45,6 +53,7 @@ class LocalOptimizer {
 
   const Scene& scene_;
   Scorer& scorer_;
+  Refused refused_;
 };
 
 }  // namespace graff::detail

@@ -16,11 +16,6 @@ const Candidate* undisputed(const Chunk& chunk, const Scene& scene) {
   return !all.empty() && kStrayPart * (scene.pairs.size() - all[0].count) < scene.pairs.size() ? all.data() : nullptr;
 }
 
-bool is_beside(const Pose& pose, const Pose& other, const Scene& scene) {
-  return chord_between(pose.rotation, other.rotation) < kSmallTurnRad &&
-         (pose.translation - other.translation).norm() < kSmallShift * range_of(scene.pairs[0], pose);
-}
-
 }  // namespace
 
 void Sampler::allocate(Arena& arena, const Scene& scene) {
@@ -76,7 +71,7 @@ void Sampler::score_lines(const Scene& scene, const HypothesisSet& hypotheses, c
   const Real error = scene.sample_error(plan.scale);
   for (Pose pose; samples.next(drawn, pose) && meter.spend(price);) {
     const Candidate* best = undisputed(chunk, scene);
-    if (best != nullptr && is_beside(pose, best->pose, scene)) continue;
+    if (best != nullptr && are_near(scene, pose, best->pose)) continue;
     Candidate candidate = scene.may_allow(pose, error) ? score_of(pose, plan.floor, set_) : Candidate{};
     const std::size_t runs = std::min<std::size_t>(candidate.count, scene.blocks());
     if (runs == 0 || !meter.spend(work::kPositionBlock * runs)) continue;

@@ -142,6 +142,9 @@ inline constexpr Real kSmallTurnRad = 5 * kPi / 180;
 inline constexpr Real kSmallShift = Real(0.05);
 inline constexpr Real kSmallMove = 3 * kTolerance;
 
+/// One in so many of a pose's pairs are enough to pull it far from where the others would put it.
+inline constexpr std::uint32_t kSteeringPart = 4;
+
 /// Another scale may triple a pose's evidence, and seldom does more.
 inline constexpr Real kMostRescaled = 3;
 

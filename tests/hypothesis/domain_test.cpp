@@ -53,6 +53,28 @@ TEST_CASE("A prior or gravity picks the pose that it allows over one with more i
   }
 }
 
+TEST_CASE("A larger group that the prior only just rules out is not blended into an allowed pose") {
+  std::uint32_t right = 0;
+  std::uint32_t wrong = 0;
+  const std::uint32_t count = trials(60);
+  for (std::uint32_t seed = 0; seed < count; ++seed) {
+    Random random(seed);
+    const OwnedProblem problem(scene_named("pnl-0", 32, 0), seed);
+    const Pose& truth = problem.target_from_source;
+    Vector3 middle = Vector3::Zero();
+    for (const LineMatch& match : problem.matches) middle += match.world[0] / 32;
+    const Matrix3 turn = rotation_from_vector(Real(0.3) * random.direction());
+    const Pose decoy = truth * Pose{turn, middle - turn * middle};
+    for (std::size_t i = 0; i < 22; ++i) retarget(problem, i, truth, decoy);
+    Solver solver(problem);
+    solver.options.prior = Prior{truth, Real(0.22), 100};
+    const Result result = solver.solve();
+    if (result.status == Status::kOk) ++(is_near(result.target_from_source, truth) ? right : wrong);
+  }
+  CHECK(wrong == 0);
+  CHECK(right >= 8 * count / 10);
+}
+
 TEST_CASE("A prior or gravity that rules out the only pose gives no consensus") {
   for (const char* name : {"lines-50", "pnl-50"}) {
     Random random(1);
