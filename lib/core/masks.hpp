@@ -35,6 +35,11 @@ inline void erase(Masks masks, std::size_t index) {
   masks[index / kBlock] &= static_cast<Mask>(~(1U << (index % kBlock)));
 }
 
+/// With no branch to mispredict.
+inline void erase_if(Masks masks, std::size_t index, bool condition) {
+  masks[index / kBlock] &= static_cast<Mask>(~((condition ? 1U : 0U) << (index % kBlock)));
+}
+
 /// Makes the set of the first `size` pairs.
 inline void fill_first(Masks masks, std::size_t size) {
   for (Mask& mask : masks) {

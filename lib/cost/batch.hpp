@@ -13,6 +13,41 @@ struct Selection {
   std::size_t size() const { return indices.size(); }
 };
 
+/// The numbers of a flat in each lane. Transposing them all is quicker than fetching half of them one by one.
+template <class T>
+class FlatLanes {
+ public:
+  template <class Function>
+  [[gnu::always_inline]] explicit FlatLanes(Function flat_at) {
+    if constexpr (kWidth<T> == 1) {
+      numbers_ = numbers_of(flat_at(0));
+    } else {
+#pragma GCC unroll 16
+      for (int first = 0; first < kNumbers; first += kWidth<T>) {
+#pragma GCC unroll 16
+        for (int k = 0; k < kWidth<T>; ++k)
+          std::memcpy(&numbers_[first + k], numbers_of(flat_at(k)) + first, sizeof(T));
+        transpose(&numbers_[first]);
+      }
+    }
+  }
+
+  Triple<T> centre() const { return triple(0); }
+  Triple<T> axis(int column) const { return triple(3 + 3 * column); }
+  T tilt_variance(int k) const { return numbers_[12 + k]; }
+  T centre_variance() const { return numbers_[14]; }
+  T extent() const { return numbers_[15]; }
+
+ private:
+  static constexpr int kNumbers = 16;
+  static_assert(offsetof(Flat, extent) == (kNumbers - 1) * sizeof(Real));
+
+  static const Real* numbers_of(const Flat& flat) { return reinterpret_cast<const Real*>(&flat); }
+  Triple<T> triple(int first) const { return {numbers_[first], numbers_[first + 1], numbers_[first + 2]}; }
+
+  std::conditional_t<kWidth<T> == 1, const Real*, std::array<T, kNumbers>> numbers_;
+};
+
 /// Pairs of one pairing, a lane each. Spare lanes repeat the first.
 template <class T>
 struct Batch {
@@ -26,26 +61,8 @@ struct Batch {
     const T lanes = from_lanes<T>([](int k) { return static_cast<Real>(k); });
     return lanes < static_cast<Real>(size) ? splat<T>(1) : T{};
   }
-  /// read(flat) of one side of each pair. As a call, this would stall on its closure.
-  template <class Function>
-  [[gnu::always_inline]] T field(Flat FlatPair::*side, Function read) const {
-    return field(side, read, std::make_integer_sequence<int, kWidth<T>>());
-  }
-  template <class Function, int... Lane>
-  [[gnu::always_inline]] T field(Flat FlatPair::*side, Function read, std::integer_sequence<int, Lane...>) const {
-    return T{Real(read(pairs[Lane]->*side))...};
-  }
-  [[gnu::always_inline]] Triple<T> centre(Flat FlatPair::*side) const {
-    return triple(side, [](const Flat& flat) { return flat.centre.data(); });
-  }
-  [[gnu::always_inline]] Triple<T> axis(Flat FlatPair::*side, int column) const {
-    return triple(side, [column](const Flat& flat) { return flat.axes.data() + 3 * column; });
-  }
-  template <class Function>
-  [[gnu::always_inline]] Triple<T> triple(Flat FlatPair::*side, Function start) const {
-    return {field(side, [start](const Flat& flat) { return start(flat)[0]; }),
-            field(side, [start](const Flat& flat) { return start(flat)[1]; }),
-            field(side, [start](const Flat& flat) { return start(flat)[2]; })};
+  [[gnu::always_inline]] FlatLanes<T> flats(Flat FlatPair::*side) const {
+    return FlatLanes<T>([&](int k) -> const Flat& { return pairs[k]->*side; });
   }
   /// Between lanes and an array with an entry for each place.
   T load(const Real* values) const {

@@ -32,18 +32,18 @@ struct Displacement {
       : inverted(batch.first().target.dim > batch.first().source.dim),
         axis_count(batch.first().guest().dim),
         normal_count(3 - batch.first().host().dim) {
-    const auto fixed = inverted ? &FlatPair::source : &FlatPair::target;
-    const auto moving = inverted ? &FlatPair::target : &FlatPair::source;
+    const FlatLanes<Wide> fixed = batch.flats(inverted ? &FlatPair::source : &FlatPair::target);
+    const FlatLanes<Wide> moving = batch.flats(inverted ? &FlatPair::target : &FlatPair::source);
     const Pose motion = inverted ? pose.inverse() : pose;
     translation = in_every_lane(motion.translation);
-    c = batch.centre(fixed);
+    c = fixed.centre();
     for (int j = 0; j < axis_count; ++j) {
-      axes[j] = batch.axis(fixed, j);
+      axes[j] = fixed.axis(j);
       c = c - axes[j] * axes[j].dot(c);
     }
-    const Triple<Wide> centre = turned(motion.rotation, batch.centre(moving)) + translation;
+    const Triple<Wide> centre = turned(motion.rotation, moving.centre()) + translation;
     for (int k = 0; k < normal_count; ++k) {
-      normals[k] = turned(motion.rotation, batch.axis(moving, 2 - k));
+      normals[k] = turned(motion.rotation, moving.axis(2 - k));
       b[k] = normals[k].dot(centre);
       e[k] = normals[k].dot(c) - b[k];
       bb += b[k] * b[k];

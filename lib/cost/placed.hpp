@@ -23,50 +23,53 @@ struct Placed {
   Column own_variance;                  // The diagonal part of S
   std::array<Column, kColumns> factor;  // Of S, by Cholesky, with reciprocals on its diagonal
   Triple<T> arm;
-  T source_extent;
+  T guest_extent;
   T cap;
   bool source_hosts;
   bool is_sight;
 
-  Placed(const Batch<T>& batch, const Pose& pose)
+  [[gnu::always_inline]] Placed(const Batch<T>& batch, const Pose& pose)
       : source_hosts(HostDim > GuestDim && batch.first().source_hosts()), is_sight(batch.first().target.is_sight) {
-    const auto host = source_hosts ? &FlatPair::source : &FlatPair::target;
-    const auto guest = source_hosts ? &FlatPair::target : &FlatPair::source;
-    const Triple<T> source_arm = turned(pose.rotation, batch.centre(&FlatPair::source));
-    const Vector3& t = pose.translation;
-    const Triple<T> target_arm = batch.centre(&FlatPair::target) - Triple<Real>{t.x(), t.y(), t.z()};
-    arm = source_hosts ? target_arm : source_arm;
-    g[0] = source_hosts ? target_arm - source_arm : source_arm - target_arm;
-    for (int k = 0; k < 3; ++k) {
-      host_axes[k] = batch.axis(host, k);
-      if (source_hosts) host_axes[k] = turned(pose.rotation, host_axes[k]);
+    const FlatLanes<T> host = batch.flats(source_hosts ? &FlatPair::source : &FlatPair::target);
+    Triple<T> host_arm = host.centre();
+    for (int k = 0; k < 3; ++k) host_axes[k] = host.axis(k);
+    for (int k = 0; k < HostDim; ++k) host_tilt[k] = host.tilt_variance(k);
+    const FlatLanes<T> guest = batch.flats(source_hosts ? &FlatPair::target : &FlatPair::source);
+    g[0] = guest.centre();
+    own_variance[0] = host.centre_variance() + guest.centre_variance();
+    for (int k = 0; k < GuestDim; ++k)
+      std::tie(g[k + 1], own_variance[k + 1]) = std::pair(guest.axis(k), guest.tilt_variance(k));
+    if (source_hosts) {
+      host_arm = turned(pose.rotation, host_arm);
+      for (Triple<T>& axis : host_axes) axis = turned(pose.rotation, axis);
+      g[0] = g[0] - triple_of(pose.translation);
+    } else {
+      host_arm = host_arm - triple_of(pose.translation);
+      for (Triple<T>& column : g) column = turned(pose.rotation, column);
     }
-    for (int k = 0; k < GuestDim; ++k) {
-      g[k + 1] = batch.axis(guest, k);
-      if (!source_hosts) g[k + 1] = turned(pose.rotation, g[k + 1]);
-      own_variance[k + 1] = batch.field(guest, [&](const Flat& flat) { return flat.tilt_variance[k]; });
-    }
+    arm = g[0];
+    g[0] = arm - host_arm;
     for (int k = 0; k < 3; ++k) {
       for (int j = 0; j < kColumns; ++j) local[k][j] = g[j].dot(host_axes[k]);
     }
-    for (int k = 0; k < HostDim; ++k) {
-      host_tilt[k] = batch.field(host, [&](const Flat& flat) { return flat.tilt_variance[k]; });
-    }
-    const auto variance = [](const Flat& flat) { return flat.centre_variance; };
-    const auto extent = [](const Flat& flat) { return flat.extent; };
-    own_variance[0] = batch.field(host, variance) + batch.field(guest, variance);
-    source_extent = batch.field(&FlatPair::source, extent);
-    cap = is_sight
-              ? splat<T>(kUnseen)
-              : variance_cap(own_variance[0], largest_tilt(), batch.field(&FlatPair::target, extent) + source_extent);
+    guest_extent = guest.extent();
+    cap = is_sight ? splat<T>(kUnseen) : variance_cap(own_variance[0], largest_tilt(), host.extent() + guest.extent());
 
+    // No pivot waits for the root of another.
+    Column inverse;
+    std::array<Column, kColumns> rest;
     for (int j = 0; j < kColumns; ++j) {
       for (int i = j; i < kColumns; ++i) {
-        const T entry = covariance(i, j);
-        T rest = entry;
-        for (int k = 0; k < j; ++k) rest -= factor[i][k] * factor[j][k];
+        const T entry = rest[i][j] = covariance(i, j);
+        for (int k = 0; k < j; ++k) rest[i][j] -= rest[i][k] * rest[j][k] * inverse[k];
+        if (i > j) {
+          factor[i][j] = rest[i][j] * factor[j][j];
+          continue;
+        }
         // S is singular for a line through the camera.
-        factor[i][j] = i > j ? rest * factor[j][j] : 1 / root(larger(rest, 4 * kEpsilon * entry + square(kEpsilon)));
+        const T pivot = larger(rest[j][j], 4 * kEpsilon * entry + square(kEpsilon));
+        inverse[j] = 1 / pivot;
+        factor[j][j] = root(pivot) * inverse[j];
       }
     }
   }
@@ -138,7 +141,7 @@ struct Placed {
       // Part of the segment must be in front of the camera, and so must the point of its line that the image shows.
       const T moment = local[1][0] * local[0][1] - local[1][1] * local[0][0];  // Of the line, about the camera
       const T depth_sign = moment * local[0][1];
-      const T farthest = g[0].z + source_extent * larger(g[1].z, -g[1].z);
+      const T farthest = g[0].z + guest_extent * larger(g[1].z, -g[1].z);
       // Nor may the line be so nearly end-on that rounding, not the pixels, makes up det S. That would excuse any
       // slant.
       const T pixels_share = square(moment * factor[0][0] * factor[1][1]) * host_tilt[0] * host_tilt[1];

@@ -50,6 +50,27 @@ void add_placed(const AnyPlaced& placed, const Batch<Wide>& batch, Loss loss, Re
   }
 }
 
+template <class T>
+[[gnu::always_inline]] inline T overlap_of(const FlatLanes<T>& target, const FlatLanes<T>& source, bool is_sight,
+                                           const Pose& pose) {
+  const Triple<T> centre = turned(pose.rotation, source.centre()) - (target.centre() - triple_of(pose.translation));
+  const Triple<T> half = turned(pose.rotation, source.axis(0)) * source.extent();
+  // Along the target, from its middle
+  const Triple<T> along = target.axis(0);
+  T first = along.dot(centre) - along.dot(half);
+  T second = along.dot(centre) + along.dot(half);
+  T reach = target.extent();
+  if (is_sight) {  // As tangents
+    const Triple<T> sight = target.axis(1);
+    first /= larger(sight.dot(centre) - sight.dot(half), splat<T>(kEpsilon));
+    second /= larger(sight.dot(centre) + sight.dot(half), splat<T>(kEpsilon));
+    reach = root(target.tilt_variance(1) / target.tilt_variance(0));
+  }
+  const T low = smaller(first, second);
+  const T high = larger(first, second);
+  return larger((smaller(high, reach) - larger(low, -reach)) / (larger(high, reach) - smaller(low, -reach)), T{});
+}
+
 }  // namespace
 
 Real position_variance_cap(const FlatPair& pair) {
@@ -76,23 +97,14 @@ Marginals marginals(const Batch<Wide>& batch, const Pose& pose) {
 
 Real overlap(const Flat& target, const Flat& source, const Pose& pose) {
   if (!are_segments(target, source)) return 1;
-  const Triple<Real> centre =
-      turned(pose.rotation, triple_of(source.centre)) + triple_of(pose.translation) - triple_of(target.centre);
-  const Triple<Real> half = turned(pose.rotation, triple_of(source.axes.col(0))) * source.extent;
-  // Along the target, from its middle
-  const Triple<Real> along = triple_of(target.axes.col(0));
-  Real first = along.dot(centre) - along.dot(half);
-  Real second = along.dot(centre) + along.dot(half);
-  Real reach = target.extent;
-  if (target.is_sight) {  // As tangents
-    const Triple<Real> sight = triple_of(target.axes.col(1));
-    first /= larger(sight.dot(centre) - sight.dot(half), kEpsilon);
-    second /= larger(sight.dot(centre) + sight.dot(half), kEpsilon);
-    reach = std::sqrt(target.tilt_variance[1] / target.tilt_variance[0]);
-  }
-  const Real low = smaller(first, second);
-  const Real high = larger(first, second);
-  return larger((smaller(high, reach) - larger(low, -reach)) / (larger(high, reach) - smaller(low, -reach)), Real(0));
+  const auto lanes_of = [](const Flat& flat) { return FlatLanes<Real>([&](int) -> const Flat& { return flat; }); };
+  return overlap_of(lanes_of(target), lanes_of(source), target.is_sight, pose);
+}
+
+Wide overlap(const Batch<Wide>& batch, const Pose& pose) {
+  const auto& [target, source] = batch.first();
+  if (kWidth<Wide> == 1 || !are_segments(target, source)) return splat<Wide>(overlap(target, source, pose));
+  return overlap_of(batch.flats(&FlatPair::target), batch.flats(&FlatPair::source), target.is_sight, pose);
 }
 
 void add_mahalanobis(const Selection& pairs, const Pose& pose, Loss loss, Real squared_scale,

@@ -62,6 +62,7 @@ inline bool are_segments(const Flat& target, const Flat& source) {
 /// Of two segments, the length that both cover over the length that either does, as the camera sees them in PnL. A
 /// front end matches what it saw twice, so its right pairs overlap and few wrong ones do. 1 for other pairings.
 Real overlap(const Flat& target, const Flat& source, const Pose& pose);
+Wide overlap(const Batch<Wide>& batch, const Pose& pose);
 
 /// The variance of the sine of the angle between a pair's flats, at its largest over all poses.
 inline Real direction_variance(const FlatPair& pair) {

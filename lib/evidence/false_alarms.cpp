@@ -74,9 +74,9 @@ Real overlap_weight(const Scene& scene, const Pose& pose, Span<const Index> near
   return sum > 0 ? std::clamp(2 * (1 - by_chance * segments / sum), Real(0), kMostOverlapping) : 0;
 }
 
-Real overlap_ratio(const FlatPair& pair, const Pose& pose, const Evidence& evidence) {
-  if (evidence.overlap_weight == 0 || !are_segments(pair.target, pair.source)) return 1;
-  return 1 + evidence.overlap_weight * (overlap(pair.target, pair.source, pose) / evidence.chance.overlap - 1);
+Wide overlap_ratio(const Batch<Wide>& batch, const Pose& pose, const Evidence& evidence) {
+  if (evidence.overlap_weight == 0 || !are_segments(batch.first().target, batch.first().source)) return splat<Wide>(1);
+  return 1 + evidence.overlap_weight * (overlap(batch, pose) / evidence.chance.overlap - 1);
 }
 
 /// g / (1 - g) at its most likely, by expectation and maximisation. Half a unit is taken to be wrong, so that g < 1.
@@ -111,6 +111,7 @@ Evidence evidence_for(const Scene& scene, const Pose& pose, Real scale, List<Ind
   const std::size_t stride = 1 + near.size() / kTypicalPairs;
   for_each_batch({scene.flats.data(), near}, [&](const Batch<Wide>& batch) {
     const Marginals m = marginals(batch, pose);
+    const Wide by_overlap = overlap_ratio(batch, pose, evidence);
     for (int k = 0; k < batch.size; ++k) {
       const Index unit = near[batch.places[k]];
       const FlatPair& pair = scene.flats[unit];
@@ -132,7 +133,7 @@ Evidence evidence_for(const Scene& scene, const Pose& pose, Real scale, List<Ind
       const Real chance = std::max(
           {direction * std::max(position, candidates * scattered), scene.matcher != nullptr ? own : 0, kLeastChance});
       const Real ratio = kernel(lane(m.squared_distance, k) / square(scale), rows.total()) / chance;
-      values[unit] = static_cast<float>(ratio * overlap_ratio(pair, pose, evidence));
+      values[unit] = static_cast<float>(ratio * lane(by_overlap, k));
     }
   });
 
@@ -155,12 +156,13 @@ Evidence evidence_for(const Scene& scene, const Pose& pose, Real scale, List<Ind
 Real overlap_lead(const Scene& scene, const Evidence& evidence, Span<const Index> near, const float* gains,
                   const Pose& pose, const Pose& other) {
   Real lead = 0;
-  for (const Index unit : near) {
-    if (!(gains[unit] > 0)) continue;
-    const auto ratio_at = [&](const Pose& at) { return overlap_ratio(scene.flats[unit], at, evidence); };
-    const Real right = 1 - std::exp(-Real(gains[unit]));
-    lead -= std::log(1 - right + right * ratio_at(other) / ratio_at(pose));
-  }
+  for_each_batch({scene.flats.data(), near}, [&](const Batch<Wide>& batch) {
+    const Wide change = overlap_ratio(batch, other, evidence) / overlap_ratio(batch, pose, evidence);
+    for (int k = 0; k < batch.size; ++k) {
+      const Real right = 1 - std::exp(-std::max(Real(gains[near[batch.places[k]]]), Real(0)));
+      lead -= std::log(1 - right + right * lane(change, k));
+    }
+  });
   return lead;
 }
 

@@ -39,16 +39,22 @@ template <int N>
 class Cholesky {
  public:
   /// Reads the lower triangle.
-  explicit Cholesky(const Matrix<Real, N, N>& a) : lower_(a) {
+  explicit Cholesky(const Matrix<Real, N, N>& a) {
+    // No pivot waits for the root of another.
+    std::array<std::array<Real, N>, N> rest;
+    std::array<Real, N> inverse;
+#pragma GCC unroll 6
     for (int j = 0; j < N; ++j) {
-      Real pivot = lower_(j, j);
-      for (int k = 0; k < j; ++k) pivot -= square(lower_(j, k));
-      if (!(pivot > 4 * kEpsilon * a(j, j) && is_finite(pivot))) return;
-      lower_(j, j) = 1 / std::sqrt(pivot);
-      for (int i = j + 1; i < N; ++i) {
-        Real sum = lower_(i, j);
-        for (int k = 0; k < j; ++k) sum -= lower_(i, k) * lower_(j, k);
-        lower_(i, j) = sum * lower_(j, j);
+#pragma GCC unroll 6
+      for (int i = j; i < N; ++i) {
+        rest[i][j] = a(i, j);
+#pragma GCC unroll 6
+        for (int k = 0; k < j; ++k) rest[i][j] -= rest[i][k] * rest[j][k] * inverse[k];
+        if (i == j) {
+          if (!(rest[j][j] > 4 * kEpsilon * a(j, j) && is_finite(rest[j][j]))) return;
+          inverse[j] = 1 / rest[j][j];
+        }
+        lower_(i, j) = i == j ? std::sqrt(rest[j][j]) * inverse[j] : rest[i][j] * lower_(j, j);
       }
     }
     ok_ = true;

@@ -2,7 +2,9 @@
 
 // Arithmetic that is written once, for a Real and for a register full of them.
 
+#include <algorithm>
 #include <array>
+#include <cstring>
 #include <utility>
 
 #include "graff/geometry/types.hpp"
@@ -40,10 +42,48 @@ T splat(Real x) {
   return x - T{};
 }
 
+/// Exchanges the odd runs of Step lanes in `a` with the even ones in `b`.
+template <int Step, class T, int... Lane>
+void exchange_runs(T& a, T& b, std::integer_sequence<int, Lane...>) {
+  const T even = port::shuffled<((Lane & Step) == 0 ? Lane : kWidth<T> + Lane - Step)...>(a, b);
+  b = port::shuffled<((Lane & Step) == 0 ? Lane + Step : kWidth<T> + Lane)...>(a, b);
+  a = even;
+}
+
+/// Of as many registers as each has lanes.
+template <int Step = 1, class T>
+[[gnu::always_inline]] inline void transpose(T* rows) {
+  if constexpr (Step < kWidth<T>) {
+#pragma GCC unroll 16
+    for (int k = 0; k < kWidth<T>; ++k) {
+      if ((k & Step) == 0) exchange_runs<Step>(rows[k], rows[k + Step], std::make_integer_sequence<int, kWidth<T>>());
+    }
+    transpose<2 * Step>(rows);
+  }
+}
+
+/// The sum of each register's lanes. Two registers share each step.
+template <int Step = 1, class T, std::size_t N>
+[[gnu::always_inline]] inline void write_totals(const std::array<T, N>& x, Real* totals, std::size_t count = N) {
+  if constexpr (Step == kWidth<T>) {
+    std::memcpy(totals, x.data(), count * sizeof(Real));
+  } else {
+    std::array<T, (N + 1) / 2> halves;
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < halves.size(); ++k) {
+      T even = x[2 * k];
+      T odd = x[std::min(2 * k + 1, N - 1)];
+      exchange_runs<Step>(even, odd, std::make_integer_sequence<int, kWidth<T>>());
+      halves[k] = even + odd;
+    }
+    write_totals<2 * Step>(halves, totals, count);
+  }
+}
+
 template <class T>
 Real total(const T& x) {
-  Real sum = lane(x, 0);
-  for (int k = 1; k < kWidth<T>; ++k) sum += lane(x, k);
+  Real sum = 0;
+  write_totals(std::array<T, 1>{x}, &sum);
   return sum;
 }
 
@@ -122,7 +162,7 @@ struct Gradient {
   }
   Vector6 total() const {
     Vector6 sum;
-    for (int k = 0; k < 6; ++k) sum[k] = detail::total(by[k]);
+    write_totals(by, sum.data());
     return sum;
   }
 };
@@ -139,9 +179,11 @@ class OuterSum {
     }
   }
   Matrix6 total() const {
+    std::array<Real, 21> lower;
+    write_totals(lower_, lower.data());
     Matrix6 sum;
     for (int i = 0; i < 6; ++i) {
-      for (int k = 0; k <= i; ++k) sum(i, k) = sum(k, i) = detail::total(lower_[i * (i + 1) / 2 + k]);
+      for (int k = 0; k <= i; ++k) sum(i, k) = sum(k, i) = lower[i * (i + 1) / 2 + k];
     }
     return sum;
   }

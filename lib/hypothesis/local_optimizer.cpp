@@ -136,13 +136,8 @@ void LocalOptimizer::approach(const Pose& start, Real scale, Hypothesis& hypothe
     const auto before = static_cast<Real>(chosen.size());
     scorer_.choose_loosely(hypothesis.pose, scale);
     // Of a minority, the segments that only lie on one line are mostly there by chance, unless next to none overlap.
-    const auto overlaps = [&](Index index) {
-      return overlap(scene_.pairs[index].target, scene_.pairs[index].source, hypothesis.pose) > kSlightOverlap;
-    };
     if (2 * chosen.size() <= scene_.pairs.size() || scene_.matcher != nullptr) {
-      const auto overlapping =
-          static_cast<std::size_t>(std::partition(chosen.begin(), chosen.end(), overlaps) - chosen.begin());
-      if (overlapping >= std::max(kLeastFit, chosen.size() / 4)) chosen.resize(overlapping);
+      scorer_.keep_overlapping(hypothesis.pose, std::max(kLeastFit, chosen.size() / 4));
     }
     if (static_cast<Real>(chosen.size()) <= (1 + kProgress) * before) return;
     const Real width = std::max(rough_scale(hypothesis.pose), scale);

@@ -64,12 +64,12 @@ class Ransac {
     Coverage coverage;
     std::uint32_t drawn = 0;
     std::uint32_t long_rounds = 0;
-    bool flooded = false;  // A lenient round was crowded.
-    bool crowded = false;  // Beside a pose that is beyond chance
+    bool flooded = false;     // A lenient round was crowded.
+    std::uint32_t crowd = 0;  // The most so far, of the rounds that were not lenient
   };
   struct Round {
     Coverage coverage;
-    bool crowded = false;  // As many distinct poses as a shortlist holds reached the floor.
+    std::uint32_t crowd = 0;  // About so many pairs agreed with each of a full shortlist of distinct poses.
   };
 
   /// Draws until a pose of `sought` units, the smallest that would matter, has had the hits that it needs.
@@ -124,20 +124,21 @@ class Ransac {
         found && !best.heavy_tails && best.evidence.chance.direction < kTyingShare && !progress.flooded;
     Plan plan{pool_, {}, floor(), scale_, false, lenient ? kReachOut : 1, is_long ? kSeldom * kSeldom : kSeldom};
     progress.drawn += count;
-    if (!(found ? weight > 0 && (is_long || progress.crowded) : progress.drawn > kLeastChunk)) {
+    const auto run_plain_round = [&] {
       const Round round = run_round(plan, count);
       progress.coverage += round.coverage;
-      progress.crowded = found && !lenient && round.crowded;
-      progress.flooded |= lenient && round.crowded;
-      return;
-    }
+      progress.flooded |= lenient && round.crowd > 0;
+      if (!lenient) progress.crowd = std::max(progress.crowd, round.crowd);
+    };
+    const bool crowded = !lenient && progress.crowd >= plan.floor;
+    if (!(found ? weight > 0 && (is_long || crowded) : progress.drawn > kLeastChunk)) return run_plain_round();
 
     plan.overlapping = true;
     const Coverage hasty = run_round(plan, count).coverage;
     plan.overlapping = false;
     if (!found && !is_long) {
       // If that found a pose, what it shows decides how to go on.
-      if (!hypotheses_.best().evidence.significant()) progress.coverage += run_round(plan, count).coverage;
+      if (!hypotheses_.best().evidence.significant()) run_plain_round();
       return;
     }
     progress.coverage += hasty;
@@ -256,7 +257,8 @@ class Ransac {
             hypotheses_.best().heavy_tails ? plan.scale : std::max(plan.scale, hypotheses_.scale(plan.scale)), meter_);
       }
     }
-    return meter_.stopped() ? Round{} : Round{merged.coverage, merged.candidates.last() != nullptr};
+    const Candidate* last = merged.candidates.last();
+    return meter_.stopped() ? Round{} : Round{merged.coverage, last != nullptr ? last->count : 0};
   }
 
   const Scene& scene_;

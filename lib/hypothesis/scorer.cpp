@@ -37,6 +37,14 @@ void Scorer::choose_loosely(const Pose& pose, Real scale) {
   list_fitted();
 }
 
+void Scorer::keep_overlapping(const Pose& pose, std::size_t least) {
+  for_each_batch(selection(), [&](const Batch<Wide>& batch) {
+    const Wide shares = overlap(batch, pose);
+    for (int k = 0; k < batch.size; ++k) erase_if(set_, chosen_[batch.places[k]], !(lane(shares, k) > kSlightOverlap));
+  });
+  if (count(set_) >= least) list_fitted();
+}
+
 void Scorer::choose(const Pose& pose, Real tolerance) {
   filter_around(scene_, pose, 0, std::max(tolerance, kTolerance), set_);
   std::copy(set_.begin(), set_.end(), marks_.begin());
@@ -46,7 +54,7 @@ void Scorer::choose(const Pose& pose, Real tolerance) {
     for (int k = 0; k < batch.size; ++k) {
       const Index index = chosen_[batch.places[k]];
       values_[index] = static_cast<float>(lane(squared_distances, k));
-      if (Real(values_[index]) > square(tolerance)) erase(set_, index);
+      erase_if(set_, index, Real(values_[index]) > square(tolerance));
     }
   });
   list_fitted();

@@ -19,6 +19,8 @@ class Scorer {
   /// Chooses the fitted pairs that agree loosely, or within `tolerance`. The latter also finds their distances.
   void choose_loosely(const Pose& pose, Real scale);
   void choose(const Pose& pose, Real tolerance);
+  /// Drops those of the last choice whose segments merely touch, or less; unless under `least` would be left.
+  void keep_overlapping(const Pose& pose, std::size_t least);
   List<Index>& chosen() { return chosen_; }
   Selection selection() const { return {scene_.flats.data(), chosen_}; }
 

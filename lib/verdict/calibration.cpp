@@ -31,14 +31,13 @@ void add_ray(const Triple<Wide>& seen, const Triple<Wide>& normal, const Wide& n
 }
 
 void add_rays(const Batch<Wide>& batch, const Pose& pose, CameraSums<Wide>& sums) {
-  constexpr auto kSight = &FlatPair::target;
+  const FlatLanes<Wide> sight = batch.flats(&FlatPair::target);
+  const FlatLanes<Wide> source = batch.flats(&FlatPair::source);
   const bool line = batch.first().target.dim == 2;
-  const Triple<Wide> centre =
-      turned(pose.rotation, batch.centre(&FlatPair::source)) - triple_of(Vector3(-pose.translation));
-  const Triple<Wide> direction = turned(pose.rotation, batch.axis(&FlatPair::source, 0));
-  const auto tilt = [&](int k) { return batch.field(kSight, [k](const Flat& flat) { return flat.tilt_variance[k]; }); };
-  const Triple<Wide> half = batch.axis(kSight, 0) * (line ? root(tilt(1) / tilt(0)) : Wide{});
-  const Triple<Wide> middle = batch.axis(kSight, line ? 1 : 0);
+  const Triple<Wide> centre = turned(pose.rotation, source.centre()) - triple_of(Vector3(-pose.translation));
+  const Triple<Wide> direction = turned(pose.rotation, source.axis(0));
+  const Triple<Wide> half = sight.axis(0) * (line ? root(sight.tilt_variance(1) / sight.tilt_variance(0)) : Wide{});
+  const Triple<Wide> middle = sight.axis(line ? 1 : 0);
   for (int k = 0; k < 2; ++k) {  // A segment's two ends, or a point's two coordinates
     const Triple<Wide> ray = middle + half * static_cast<Real>(1 - 2 * k);
     const Triple<Wide> seen = ray * (1 / ray.z);

@@ -16,7 +16,13 @@ std::optional<Pose> sample_mirror(const Scene& scene, const Hypothesis& best, Ar
   const auto offer = [&](const Pose& pose) {
     Pose reflection = pose;
     reflection.rotation.col(1) *= -1;
-    const std::uint32_t count = filter_loosely(scene, reflection, best.noise.scale, set, most);
+    std::uint32_t count = filter_loosely(scene, reflection, best.noise.scale, set, most);
+    // From far off, many lines agree loosely. But a front end whose segments overlap does so in a mirror too.
+    if (count > most && best.evidence.overlap_weight > 0) {
+      for_each_member(set, [&](Index index) {
+        count -= overlap(scene.pairs[index].target, scene.pairs[index].source, reflection) > 0 ? 0 : 1;
+      });
+    }
     if (count > most) std::tie(most, found) = std::pair(count, pose);
   };
   // The pose fits the flat part of a mirror image by a reflection in its plane.

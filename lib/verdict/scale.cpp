@@ -50,7 +50,7 @@ std::pair<Real, Real> refit_scale(const Scene& scene, const Hypothesis& hypothes
     const Wide trust = batch.live() * trust_of(linear.chi_square(), square(hypothesis.noise.estimate * kTolerance));
     sums.add(linear, square(trust));
     // A change of scale shifts each source along its own arm.
-    const Triple<Wide> arm = turned(hypothesis.pose.rotation, batch.centre(&FlatPair::source)) * trust;
+    const Triple<Wide> arm = turned(hypothesis.pose.rotation, batch.flats(&FlatPair::source).centre()) * trust;
     for (int row = 0; row < linear.rows(); ++row) {
       const auto& by = linear.jacobian[row].by;
       const Wide slope = arm.dot(Triple<Wide>{by[0], by[1], by[2]});

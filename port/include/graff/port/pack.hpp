@@ -27,6 +27,16 @@ inline std::uint32_t low_bits(float x) {
   return bits - 0x4B400000U;
 }
 
+/// The lanes of `a`, and after them those of `b`, by their numbers.
+template <int... Lane, class Vector>
+Vector shuffled(const Vector& a, const Vector& b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, Lane...);
+#else
+  return __builtin_shuffle(a, b, decltype(a < b){Lane...});
+#endif
+}
+
 // ARMv7's NEON has no doubles, and neither divides nor takes roots.
 #if defined(__SSE2__) || defined(__aarch64__)
 template <>
