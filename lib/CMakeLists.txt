@@ -26,6 +26,10 @@ target_link_libraries(graff PUBLIC Eigen3::Eigen)
 # choose between floats become vector code only if the compiler knows.
 target_compile_options(graff PRIVATE -fno-exceptions -fno-rtti -fno-math-errno -fno-trapping-math -ffp-contract=fast
                                      -ffunction-sections -fdata-sections)
+# A unity build is so large that GCC would stop inlining small functions.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT GRAFF_BARE_METAL)
+  target_compile_options(graff PRIVATE --param=inline-unit-growth=150)
+endif()
 # So that it links into ROS components and Python modules. The flag keeps calls within the library inlined.
 if(NOT CMAKE_SYSTEM_NAME STREQUAL Generic)
   set_target_properties(graff PROPERTIES POSITION_INDEPENDENT_CODE ON)

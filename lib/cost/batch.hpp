@@ -43,7 +43,9 @@ class FlatLanes {
   static_assert(offsetof(Flat, extent) == (kNumbers - 1) * sizeof(Real));
 
   static const Real* numbers_of(const Flat& flat) { return reinterpret_cast<const Real*>(&flat); }
-  Triple<T> triple(int first) const { return {numbers_[first], numbers_[first + 1], numbers_[first + 2]}; }
+  [[gnu::always_inline]] Triple<T> triple(int first) const {
+    return {numbers_[first], numbers_[first + 1], numbers_[first + 2]};
+  }
 
   std::conditional_t<kWidth<T> == 1, const Real*, std::array<T, kNumbers>> numbers_;
 };

@@ -7,53 +7,67 @@
 
 namespace graff::detail {
 
-/// The dimensions are constants so that every loop unrolls.
-template <class T, int HostDim, int GuestDim>
-struct Placed {
-  static constexpr int kTilts = HostDim;
-  static constexpr int kNormals = 3 - HostDim;
-  static constexpr int kColumns = 1 + GuestDim;
-  using Column = std::array<T, kColumns>;
-  using Rows = std::array<Gradient<T>, kColumns>;
-
+/// The part that is the same for all pairings, and so is in the firmware once.
+template <class T>
+struct PlacedFlats {
   std::array<Triple<T>, 3> host_axes;
-  std::array<Triple<T>, kColumns> g;
-  std::array<Column, 3> local;  // G^T host_axes: the z_k, then the r
+  std::array<Triple<T>, 3> g;
   std::array<T, 2> host_tilt{};
-  Column own_variance;                  // The diagonal part of S
-  std::array<Column, kColumns> factor;  // Of S, by Cholesky, with reciprocals on its diagonal
+  std::array<T, 3> own_variance;  // The diagonal part of S
   Triple<T> arm;
   T guest_extent;
   T cap;
   bool source_hosts;
   bool is_sight;
 
-  [[gnu::always_inline]] Placed(const Batch<T>& batch, const Pose& pose)
-      : source_hosts(HostDim > GuestDim && batch.first().source_hosts()), is_sight(batch.first().target.is_sight) {
+  GRAFF_INLINED PlacedFlats(const Batch<T>& batch, const Pose& pose, int host_dim, int guest_dim)
+      : source_hosts(host_dim > guest_dim && batch.first().source_hosts()), is_sight(batch.first().target.is_sight) {
     const FlatLanes<T> host = batch.flats(source_hosts ? &FlatPair::source : &FlatPair::target);
     Triple<T> host_arm = host.centre();
     for (int k = 0; k < 3; ++k) host_axes[k] = host.axis(k);
-    for (int k = 0; k < HostDim; ++k) host_tilt[k] = host.tilt_variance(k);
+    for (int k = 0; k < host_dim; ++k) host_tilt[k] = host.tilt_variance(k);
     const FlatLanes<T> guest = batch.flats(source_hosts ? &FlatPair::target : &FlatPair::source);
     g[0] = guest.centre();
     own_variance[0] = host.centre_variance() + guest.centre_variance();
-    for (int k = 0; k < GuestDim; ++k)
-      std::tie(g[k + 1], own_variance[k + 1]) = std::pair(guest.axis(k), guest.tilt_variance(k));
+    for (int k = 0; k < guest_dim; ++k) {
+      g[k + 1] = guest.axis(k);
+      own_variance[k + 1] = guest.tilt_variance(k);
+    }
     if (source_hosts) {
       host_arm = turned(pose.rotation, host_arm);
       for (Triple<T>& axis : host_axes) axis = turned(pose.rotation, axis);
       g[0] = g[0] - triple_of(pose.translation);
     } else {
       host_arm = host_arm - triple_of(pose.translation);
-      for (Triple<T>& column : g) column = turned(pose.rotation, column);
+      for (int j = 0; j <= guest_dim; ++j) g[j] = turned(pose.rotation, g[j]);
     }
     arm = g[0];
     g[0] = arm - host_arm;
-    for (int k = 0; k < 3; ++k) {
-      for (int j = 0; j < kColumns; ++j) local[k][j] = g[j].dot(host_axes[k]);
-    }
     guest_extent = guest.extent();
     cap = is_sight ? splat<T>(kUnseen) : variance_cap(own_variance[0], largest_tilt(), host.extent() + guest.extent());
+  }
+
+  T largest_tilt() const { return larger(host_tilt[0], host_tilt[1]); }
+};
+
+/// The dimensions are constants so that every loop unrolls.
+template <class T, int HostDim, int GuestDim>
+struct Placed : PlacedFlats<T> {
+  static constexpr int kTilts = HostDim;
+  static constexpr int kNormals = 3 - HostDim;
+  static constexpr int kColumns = 1 + GuestDim;
+  using Column = std::array<T, kColumns>;
+  using Rows = std::array<Gradient<T>, kColumns>;
+  using PlacedFlats<T>::g;
+  using PlacedFlats<T>::host_tilt;
+
+  std::array<Column, 3> local;          // G^T host_axes: the z_k, then the r
+  std::array<Column, kColumns> factor;  // Of S, by Cholesky, with reciprocals on its diagonal
+
+  GRAFF_INLINED Placed(const Batch<T>& batch, const Pose& pose) : PlacedFlats<T>(batch, pose, HostDim, GuestDim) {
+    for (int k = 0; k < 3; ++k) {
+      for (int j = 0; j < kColumns; ++j) local[k][j] = g[j].dot(this->host_axes[k]);
+    }
 
     // No pivot waits for the root of another.
     Column inverse;
@@ -74,10 +88,8 @@ struct Placed {
     }
   }
 
-  T largest_tilt() const { return larger(host_tilt[0], host_tilt[1]); }
-
   T covariance(int i, int j) const {
-    T sum = i == j ? own_variance[i] : T{};
+    T sum = i == j ? this->own_variance[i] : T{};
     for (int k = 0; k < HostDim; ++k) sum += host_tilt[k] * local[k][i] * local[k][j];
     return sum;
   }
@@ -106,10 +118,11 @@ struct Placed {
 
   /// The derivative of G^T direction.
   Rows derivative(const Triple<T>& direction) const {
-    const Triple<T> n = direction * Real(source_hosts ? -1 : 1);  // Moving the host is moving the guest the other way.
+    const Triple<T> n =
+        direction * Real(this->source_hosts ? -1 : 1);  // Moving the host is moving the guest the other way.
     Rows rows;
     for (int j = 0; j < kColumns; ++j) {
-      const Triple<T> turn = (j == 0 ? arm : g[j]).cross(n);
+      const Triple<T> turn = (j == 0 ? this->arm : g[j]).cross(n);
       rows[j] = {{j == 0 ? n.x : T{}, j == 0 ? n.y : T{}, j == 0 ? n.z : T{}, turn.x, turn.y, turn.z}};
     }
     return rows;
@@ -132,16 +145,16 @@ struct Placed {
 
   T squared_distance() const {
     const T unseen = splat<T>(kUnseen);
-    const T result = smaller(larger(position() / cap, chi_square()), unseen);
+    const T result = smaller(larger(position() / this->cap, chi_square()), unseen);
     if constexpr (HostDim == 1 && GuestDim == 0) {
-      if (is_sight) return smaller(local[0][0], g[0].z) > 0 ? result : unseen;
+      if (this->is_sight) return smaller(local[0][0], g[0].z) > 0 ? result : unseen;
     }
     if constexpr (HostDim == 2 && GuestDim == 1) {
-      if (!is_sight) return result;
+      if (!this->is_sight) return result;
       // Part of the segment must be in front of the camera, and so must the point of its line that the image shows.
       const T moment = local[1][0] * local[0][1] - local[1][1] * local[0][0];  // Of the line, about the camera
       const T depth_sign = moment * local[0][1];
-      const T farthest = g[0].z + guest_extent * larger(g[1].z, -g[1].z);
+      const T farthest = g[0].z + this->guest_extent * larger(g[1].z, -g[1].z);
       // Nor may the line be so nearly end-on that rounding, not the pixels, makes up det S. That would excuse any
       // slant.
       const T pixels_share = square(moment * factor[0][0] * factor[1][1]) * host_tilt[0] * host_tilt[1];

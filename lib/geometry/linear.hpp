@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "graff/geometry/types.hpp"
+#include "graff/port/speed.hpp"
 
 namespace graff::detail {
 
@@ -43,12 +44,12 @@ class Cholesky {
     // No pivot waits for the root of another.
     std::array<std::array<Real, N>, N> rest;
     std::array<Real, N> inverse;
-#pragma GCC unroll 6
+    GRAFF_UNROLLED
     for (int j = 0; j < N; ++j) {
-#pragma GCC unroll 6
+      GRAFF_UNROLLED
       for (int i = j; i < N; ++i) {
         rest[i][j] = a(i, j);
-#pragma GCC unroll 6
+        GRAFF_UNROLLED
         for (int k = 0; k < j; ++k) rest[i][j] -= rest[i][k] * rest[j][k] * inverse[k];
         if (i == j) {
           if (!(rest[j][j] > 4 * kEpsilon * a(j, j) && is_finite(rest[j][j]))) return;

@@ -87,7 +87,7 @@ void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
 }
 
 /// Admits the spare hypothesis, and what it leads to at other scales and with its near misses.
-void HypothesisSet::explore(Real scale, Meter& meter) {
+inline void HypothesisSet::explore(Real scale, Meter& meter) {
   const Real bar = best().evidence.significant() ? best().evidence.log_false_alarms / kMostRescaled
                                                  : scene_.log_places + kLogSolutions + kLogScales;
   const bool may_matter = spare().evidence.log_false_alarms <= bar;
