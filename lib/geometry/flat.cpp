@@ -110,12 +110,11 @@ Matrix3 Scatter::covariance() const {
 }
 
 Flat Scatter::fit(int dim, Real variance) const {
-  const Vector3 mean = sum_ / static_cast<Real>(count_);
   const Eigenpairs<3> spread = symmetric_eigenpairs<3>(covariance());
   while (dim > 0 && !(spread.values[dim - 1] > 4 * variance)) --dim;
 
   const Real point_variance = variance / static_cast<Real>(dim + 1);
-  Flat flat{first_ + mean, spread.vectors, Vector2::Zero(), point_variance, 0, static_cast<std::uint8_t>(dim), false};
+  Flat flat{mean(), spread.vectors, Vector2::Zero(), point_variance, 0, static_cast<std::uint8_t>(dim), false};
   for (int k = 0; k < dim; ++k) {
     flat.tilt_variance[k] = point_variance / spread.values[k];
     flat.extent += spread.values[k];

@@ -58,6 +58,7 @@ class Scatter {
     }
   }
   int count() const { return count_; }
+  Vector3 mean() const { return first_ + sum_ / static_cast<Real>(count_); }
   Matrix3 covariance() const;
 
   /// The best flat of dimension `dim`, or of less where the points do not spread beyond their noise. It is given the

@@ -136,12 +136,13 @@ std::size_t Sampler::follow(const Scene& scene, Index first, const Plan& plan, M
   const Table& table = scene.table;
   const FlatPair& pair = scene.flats[first];
   const auto& level = scene.domain.level;
-  if (scene.has_groups() || pair.guest().dim == 0 || (!level && !pair.parallel()) ||
+  const bool levelled = level && pair.guest().dim > 0;
+  if (scene.has_groups() || (!levelled && pair.target.dim != pair.source.dim) ||
       !meter.spend(consistency_price(table))) {
     return scene.pairs.size();
   }
   const std::uint32_t consistent = filter_consistent(table, first, scene.fitted, tolerance, least, followers_.data());
-  if (!level || consistent < least) return consistent;
+  if (!levelled || consistent < least) return consistent;
 
   // With gravity one direction fixes the rotation.
   const Bearing bearing = bearing_of(pair, plan.scale);

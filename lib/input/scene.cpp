@@ -63,12 +63,13 @@ void Scene::allocate(std::size_t size, const Options& options, const Capacity& c
 
 void tabulate(Scene& scene) {
   fill_first(scene.directed, 0);
-  scene.parallel_count = scene.undirected_count = 0;
+  scene.parallel_count = scene.undirected_count = scene.point_count = 0;
   for (Index index = 0; index < scene.pairs.size(); ++index) {
     const FlatPair& pair = scene.pairs[index];
     scene.table.set(index, pair);
     scene.parallel_count += pair.parallel() ? 1 : 0;
     scene.undirected_count += pair.guest().dim == 0 ? 1 : 0;
+    scene.point_count += pair.host().dim == 0 ? 1 : 0;
     if (pair.guest().dim > 0 && contains(scene.fitted, index)) insert(scene.directed, index);
   }
 

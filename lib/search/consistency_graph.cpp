@@ -12,6 +12,30 @@ T chord_allowed(const T& deviation, float tolerance) {
   return sine + sine * sine * sine * 0.5F;
 }
 
+/// For a leader of two points.
+std::uint32_t filter_by_distance(const Table& table, const Reader<1, PositionBlock>& own, Span<const Mask> parent,
+                                 float tolerance, Mask* set) {
+  using L = WidestLanes;
+  using V = L::Vector;
+  const Triple<float> own_target = own.triple(PositionBlock::kTargetCentre);
+  const float own_size = std::sqrt(own_target.dot(own_target)) + own(PositionBlock::kArm);
+  const float own_play = own(PositionBlock::kCap) * tolerance + own_size * kRounding;
+  return filter_sets<kLanes, 1>(parent, set, [&](std::size_t block, int lane, auto report) {
+    const Reader<kLanes, PositionBlock> position{table.positions[block], lane};
+    const auto squared_from_leader = [&](int centre) {
+      const Triple<V> offset = position.triple(centre) - own.triple(centre);
+      return offset.dot(offset);
+    };
+    const V a = squared_from_leader(PositionBlock::kTargetCentre);
+    const V b = squared_from_leader(PositionBlock::kSourceCentre);
+    // The distances differ by (a - b) over their sum, whose square is at most 2 (a + b).
+    const V play = position(PositionBlock::kCap) * tolerance + own_play;
+    const V gap = L::abs(a - b) - (a + b) * kRounding;
+    report(0, L::greater(gap * L::abs(gap), 2 * (a + b) * play * play) &
+                  L::greater(position(PositionBlock::kHost), L::all(2.5F)));
+  })[0];
+}
+
 }  // namespace
 
 std::uint32_t filter_consistent(const Table& table, Index leader, Span<const Mask> parent, float tolerance,
@@ -20,6 +44,7 @@ std::uint32_t filter_consistent(const Table& table, Index leader, Span<const Mas
   using V = L::Vector;
   const Reader<1, DirectionBlock> own{table.directions[leader / kBlock], static_cast<int>(leader % kBlock)};
   const Reader<1, PositionBlock> own_position{table.positions[leader / kBlock], own.lane};
+  if (own_position(PositionBlock::kHost) == 3) return filter_by_distance(table, own_position, parent, tolerance, set);
   if (own(DirectionBlock::kDeviation) > 0) {
     std::copy(parent.begin(), parent.end(), set);
     return static_cast<std::uint32_t>(count(parent));

@@ -1,7 +1,7 @@
 #pragma once
 
-// What no rigid motion changes: the angle between two axes, and the moment of two lines about each other. Two pairs of
-// lines or of planes that differ in these cannot both be inliers, whatever the pose.
+// What no rigid motion changes: the angle between two axes, the moment of two lines about each other, and the distance
+// between two points. Two pairs that differ in these cannot both be inliers, whatever the pose.
 //
 // The consistency graph joins the pairs that can. The inliers of a pose are a clique of it, so a set of more than k
 // lies in its k-core. Source: Yang, Shi and Carlone, "TEASER", IEEE T-RO, by way of graph.h in TEASER++.

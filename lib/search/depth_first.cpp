@@ -20,11 +20,6 @@ Index pair_at(const DirectionBlock* table, Index slot) {
   return static_cast<Index>(table[slot / kBlock].rows[DirectionBlock::kIndex][slot % kBlock]);
 }
 
-/// Whether a pose that loses `least_lost` of the incumbent's inliers can make up for them.
-bool may_gain(const ProofGoal& goal, std::size_t outliers, std::uint32_t least_lost, std::uint32_t threshold) {
-  return goal.incumbent.count + outliers > threshold + least_lost;
-}
-
 }  // namespace
 
 void DepthFirstSearch::allocate(Arena& arena, std::size_t pairs) {
@@ -115,7 +110,7 @@ bool DepthFirstSearch::settled_by_translations(const ProofGoal& goal, Level& lev
   if (!meter.spend(work::kSplit + count + problem.table.blocks())) return true;
   fill_first(scratch_, 0);
   for_each_member(survivors.masks, [&](Index slot) { insert(scratch_, pair_at(survivors.table, slot)); });
-  if (!may_gain(goal, count_without(scratch_, goal.incumbent.inliers), least_lost, threshold_)) return true;
+  if (!goal.may_gain(count_without(scratch_, goal.incumbent.inliers), least_lost, threshold_)) return true;
   if (!smallest && !stalled) return false;
 
   Hull& hull = level.hull;
@@ -202,7 +197,7 @@ std::optional<Vector3> DepthFirstSearch::open_translation(const ProofGoal& goal,
       const Split split = split_by_position(placed_.data(), survivors, cell, ball.radius.chord, goal.tolerance,
                                             threshold_, alive, set.data());
       alive = split.alive;
-      if (alive == 0 || !may_gain(goal, split.count - count_without(set, outliers), least_lost, threshold_)) continue;
+      if (alive == 0 || !goal.may_gain(split.count - count_without(set, outliers), least_lost, threshold_)) continue;
       survivors = set;
     }
     if (smallest) {

@@ -15,6 +15,12 @@ struct ProofGoal {
   float tolerance;
   std::uint32_t threshold;
   const Vicinity* left_out = nullptr;  ///< Poses that the goal is not about.
+
+  /// Whether a pose that loses `least_lost` of the incumbent's inliers can make up for them, and have more than
+  /// `bound`.
+  bool may_gain(std::size_t outliers, std::uint32_t least_lost, std::uint32_t bound) const {
+    return incumbent.count + outliers > bound + least_lost;
+  }
 };
 
 /// A cell too small to split in which the goal could not be shown.

@@ -33,12 +33,12 @@ LocalProof::LocalProof(const Problem& problem, const Consensus& incumbent, Span<
   }
 }
 
-LocalProof::LocalProof(const Problem& problem, const Consensus& incumbent, const Vicinity& vicinity, Real tolerance,
-                       Arena arena, Meter& meter)
+LocalProof::LocalProof(const Problem& problem, const Consensus& incumbent, Span<const Mask> candidates,
+                       const Vicinity& vicinity, Real tolerance, Arena arena, Meter& meter)
     : rotation_(ball_around(incumbent.pose.rotation, 0)) {
   Ellipsoids ellipsoids(problem, incumbent, tolerance, arena, meter);
   if (!ellipsoids.prepare()) return;
-  const std::size_t outliers = problem.pairs.size() - incumbent.count;
+  const std::size_t outliers = count_without(candidates, incumbent.inliers);
   std::uint32_t least = 0;
   for (Rung& rung : rungs_) {
     rung.lost = least + least / 2;

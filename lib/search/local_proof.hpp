@@ -20,8 +20,8 @@ class LocalProof {
              Arena arena, Meter& meter);
 
   /// Covers instead the poses that lose so few inliers that their ellipsoid lies in the vicinity.
-  LocalProof(const Problem& problem, const Consensus& incumbent, const Vicinity& vicinity, Real tolerance, Arena arena,
-             Meter& meter);
+  LocalProof(const Problem& problem, const Consensus& incumbent, Span<const Mask> candidates, const Vicinity& vicinity,
+             Real tolerance, Arena arena, Meter& meter);
 
   /// How many more inliers than the incumbent the poses that this covers may have.
   std::uint32_t excess() const { return excess_; }

@@ -4,6 +4,7 @@
 #include "search/depth_first.hpp"
 #include "search/frontier.hpp"
 #include "search/half_turns.hpp"
+#include "search/point_turns.hpp"
 
 namespace graff::detail {
 namespace {
@@ -136,11 +137,20 @@ bool has_near_outlier(const Problem& problem, const Consensus& best, Span<const 
   return count_without(set, best.inliers) > 0;
 }
 
-/// Comparing pairs takes the square of their number, and searching cells their number times a power of this ratio.
+/// Comparing pairs takes the square of their number, and searching cells their number times a power of this ratio; or
+/// far more, among points.
 bool worth_comparing(const Problem& problem, std::uint32_t threshold) {
   const std::size_t size = problem.pairs.size();
   const std::size_t ratio = std::min<std::size_t>(size / (threshold + 1) + 1, 100);
-  return size - problem.parallel_count <= threshold && size - threshold <= 100 * ratio * ratio;
+  return size - problem.parallel_count - problem.point_count <= threshold &&
+         (size - threshold <= 100 * ratio * ratio || problem.mostly_points());
+}
+
+/// Whether the local proof leaves the cells nothing to do, since pairs of points allow no rotation beyond it.
+bool is_settled(const ProofGoal& goal, Meter& meter) {
+  const std::size_t outliers = count_without(goal.candidates, goal.incumbent.inliers);
+  const RotationBall possible = rotations_keeping(goal.problem, goal.incumbent, outliers, Real(goal.tolerance), meter);
+  return !goal.may_gain(outliers, goal.local.least_lost(possible), goal.threshold);
 }
 
 }  // namespace
@@ -177,6 +187,8 @@ std::uint32_t search_poses(const Problem& problem, Incumbent& incumbent, const S
 
     Arena scratch = arena;
     const ProofGoal proof{problem, best, local, candidates, static_cast<float>(goal.tolerance), threshold};
+    if (is_settled(proof, meter)) return threshold;
+    if (!goal.by_cells) break;
     Pass pass(proof, &incumbent, ~0U, scratch, meter);
     upper_bound = pass.run(upper_bound);
     again = pass.improved();
@@ -195,9 +207,11 @@ std::uint32_t bound_rivals(const Problem& problem, const Consensus& best, const 
     bound = prune_to_core(problem.table, best.inliers, tolerance, threshold, candidates, arena, meter);
   }
   if (bound <= threshold) return threshold;
-  const LocalProof local(problem, best, goal.left_out, goal.tolerance, arena, meter);
+  const LocalProof local(problem, best, candidates, goal.left_out, goal.tolerance, arena, meter);
   if (!meter.spend(work::kSolve + work::kPoint * problem.pairs.size())) return bound;
   const ProofGoal proof{problem, best, local, candidates, tolerance, threshold, &goal.left_out};
+  if (is_settled(proof, meter)) return threshold;
+  if (!goal.by_cells) return bound;
   return Pass(proof, nullptr, goal.all_or_nothing ? best.count : ~0U, arena, meter).run(bound);
 }
 

@@ -26,6 +26,7 @@ struct SearchGoal {
   std::uint32_t floor;  ///< Poses with no more inliers than this are of no interest.
   /// Give up at once if more pairs than this lie so near the tolerance that they alone rule out a certificate.
   std::uint32_t most_excess;
+  bool by_cells = true;  ///< Otherwise it gives up where it would have to branch.
 };
 
 /// Branch-and-bound over all rotations and translations. Returns a limit on the inliers of any pose of the domain,
@@ -37,6 +38,7 @@ struct RivalGoal {
   Real tolerance;
   Vicinity left_out;
   bool all_or_nothing;  ///< Give up once the bound cannot fall below the best pose's inliers.
+  bool by_cells = true;
 };
 
 /// The same for the poses outside the vicinity of `best`, which has inliers. It asks only whether they have fewer.

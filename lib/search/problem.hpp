@@ -17,7 +17,11 @@ struct Problem {
   std::size_t queue_nodes = 0;
   int threads = 1;
   std::size_t parallel_count = 0;    ///< Of the pairs whose axes should be parallel,
-  std::size_t undirected_count = 0;  ///< and of those whose guest is a point.
+  std::size_t undirected_count = 0;  ///< of those whose guest is a point,
+  std::size_t point_count = 0;       ///< and of those whose host is one too.
+
+  /// Whether most pairs are of two points. Their distances then prove much without a search.
+  bool mostly_points() const { return 2 * point_count > pairs.size(); }
 
   /// Whether nearly so many pairs agree in direction at any rotation, so that each needs a search of its translations.
   bool mostly_undirected(std::size_t count) const { return 8 * undirected_count > 7 * count; }

@@ -41,9 +41,9 @@ std::uint32_t prove_bound(const Scene& scene, Proof proof, HypothesisSet& hypoth
     meter.limit_effort(found && best.determined() ? standard_effort(scene, best, meter.used())
                                                   : std::min(meter.used() / kSecondLookPart, kUsualEffort));
     // A search of the translations of all rotations takes ten times the standard effort.
-    const bool everywhere = scene.mostly_undirected(best.count) && !scene.domain.restricts();
-    if (found &&
-        (everywhere || (meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, best, arena)))) {
+    goal.by_cells = !found || !scene.mostly_undirected(best.count) || scene.domain.restricts();
+    if (found && (goal.by_cells ? meter.spend(work::kSplit + work::kPoint * size) && directions_tie(scene, best, arena)
+                                : !scene.mostly_points())) {
       meter.limit_effort(0);
     }
     goal.floor = found ? 0 : least_significant_count(scene, 1) - 1;
@@ -71,10 +71,11 @@ bool seeks_uniqueness(const Input& input, const Options& options, const Result& 
                                     Meter& meter, Result& result) {
   const Neighbourhood& near = result.neighbourhood;
   const bool standard = port::kWidestLanes > 1 && options.proof == Proof::kStandard;
+  // Points rule out no cell of rotations by themselves.
+  const bool by_cells = !standard || scene.undirected_count < result.inliers.size();
   if (near.angle_rad >= kPi && near.distance > std::numeric_limits<Real>::max()) {
     result.rival_bound = 0;
-  } else if (!standard ||
-             scene.undirected_count < result.inliers.size()) {  // Points rule out no rotation by themselves.
+  } else if (by_cells || scene.mostly_points()) {
     if (standard) meter.limit_effort(std::min(kRivalEffort * meter.used(), kMostEffort));
     best.inliers = arena.take<Mask>(scene.blocks());
     fill_first(best.inliers, 0);
@@ -85,7 +86,8 @@ bool seeks_uniqueness(const Input& input, const Options& options, const Result& 
     const Real rounding = 4 * kEpsilon * (scene.frames.source.origin.norm() + scene.frames.target.origin.norm());
     const RivalGoal goal{(kTolerance - kResolution) * result.inlier_noise / result.noise,
                          {best.pose, chord_of(near.angle_rad), (near.distance - rounding) / unit},
-                         standard};
+                         standard,
+                         by_cells};
     result.rival_bound = std::min(result.rival_bound, bound_rivals(scene, best, goal, arena, meter));
   }
   result.unique = result.rival_bound < result.inliers.size();

@@ -102,6 +102,27 @@ TEST_CASE("The kernels keep every pair that is an inlier at some pose of a cell"
   }
 }
 
+TEST_CASE("Two pairs of points are consistent until their distances differ by both tolerances") {
+  Random random(5);
+  for (std::uint32_t trial = 0; trial < trials(200); ++trial) {
+    const Pose pose = random.pose(1);
+    const Vector3 start = random.in_cube(1);
+    const Vector3 way = random.direction();
+    const std::array<Real, 2> noises{random.uniform(Real(0.001), Real(0.01)), random.uniform(Real(0.001), Real(0.01))};
+    const Real share = (trial % 2 == 0 ? Real(0.999) : Real(1.02)) * random.sign();
+    std::vector<detail::FlatPair> pairs;
+    for (const int k : {0, 1}) {
+      const Vector3 point = start + static_cast<Real>(k) * way;
+      const Vector3 error = static_cast<Real>(2 * k - 1) * share * Real(kKernelTolerance) * noises[k] * way;
+      pairs.push_back({detail::flat_of(Feature::point(pose * (point + error)), {}, noises[k]),
+                       detail::flat_of(Feature::point(point), {}, 0)});
+    }
+    const Tabled tabled(pairs);
+    Mask set = 0;
+    CHECK(filter_consistent(tabled.table, 0, tabled.table.all, kKernelTolerance, 0, &set) == 2 - trial % 2);
+  }
+}
+
 TEST_CASE("One product counts the pairs of a root and of its half turns, as each alone would") {
   Random random(3);
   for (std::uint32_t trial = 0; trial < trials(30); ++trial) {

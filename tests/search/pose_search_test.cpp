@@ -1,6 +1,7 @@
 #include "search/pose_search.hpp"
 
 #include "search/ellipsoids.hpp"
+#include "search/point_turns.hpp"
 #include "support/faults.hpp"
 #include "support/near_miss.hpp"
 #include "support/reference.hpp"
@@ -47,8 +48,8 @@ Proved prove(const simulate::Problem& scene, Pose incumbent_pose, detail::Work b
   incumbent_pose.translation /= unit;
   const Tabled tabled(pairs);
   const auto parallel = std::count_if(pairs.begin(), pairs.end(), [](const auto& pair) { return pair.parallel(); });
-  const detail::Problem problem{pairs,       tabled.table, {}, Real(0.007),
-                                Real(0.002), 64,           1,  static_cast<std::size_t>(parallel)};
+  detail::Problem problem{pairs, tabled.table, {}, Real(0.007), Real(0.002), 64, 1, static_cast<std::size_t>(parallel)};
+  for (const detail::FlatPair& pair : pairs) problem.point_count += pair.host().dim == 0 ? 1 : 0;
   StubbornIncumbent incumbent(problem, incumbent_pose);
   detail::Meter meter({budget});
   const std::uint32_t bound = search_poses(problem, incumbent, {kBoundTolerance, 0, 1000}, tabled.arena, meter);
@@ -60,7 +61,8 @@ TEST_CASE("The pose search's bound covers a better pose that hides beside the in
   std::uint32_t beaten = 0;
   std::uint32_t finished = 0;
   std::uint32_t total = 0;
-  for (const char* name : {"lines-0", "planes-0", "planes-on-lines-50", "lines-on-planes-50", "mixed-0", "pnl-0"}) {
+  for (const char* name :
+       {"lines-0", "planes-0", "planes-on-lines-50", "lines-on-planes-50", "points-50", "mixed-0", "pnl-0"}) {
     for (std::uint32_t seed = 0; seed < trials(12); ++seed, ++total) {
       Random random(seed);
       const std::size_t lost = seed % 3;
@@ -80,7 +82,7 @@ TEST_CASE("The pose search's bound covers a better pose that hides beside the in
 }
 
 TEST_CASE("The pose search's bound covers a better pose far from the incumbent however it ends") {
-  for (const char* name : {"lines-0", "lines-manhattan-0", "planes-0", "mixed-0", "pnl-0"}) {
+  for (const char* name : {"lines-0", "lines-manhattan-0", "planes-0", "points-50", "mixed-0", "pnl-0"}) {
     for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
       Random random(seed);
       const OwnedProblem problem(scene_named(name, 25, 0), seed);
@@ -104,6 +106,43 @@ TEST_CASE("The pose search proves the true pose to be the best") {
     CHECK(proved.stop == Stop::kFinished);
     CHECK(proved.upper_bound == proved.incumbent_count);
   }
+}
+
+TEST_CASE("No pose that keeps most pairs of points is turned beyond their limit") {
+  Reached limited;
+  Reached close;
+  for (std::uint32_t seed = 0; seed < trials(200); ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const std::size_t lost = seed % 3;
+    // A rod holds its turn about x weakly, and most by the points that are lost.
+    const Real width = random.uniform(Real(0.15), 1);
+    const Vector3 middle = random.in_cube(seed % 2 == 0 ? 0 : Real(0.5));
+    std::vector<detail::FlatPair> pairs;
+    for (std::size_t k = 0, size = 8 + random.below(100); k < size; ++k) {
+      Vector3 point = random.in_cube(1);
+      point.tail<2>() = width * (k < lost ? 2 : 1) * point.tail<2>().normalized();
+      const detail::Flat flat = detail::flat_of(Feature::point(middle + point), {}, Real(0.01));
+      pairs.push_back({flat, flat});
+    }
+    const Tabled tabled(pairs);
+    detail::Problem problem{pairs, tabled.table, {}};
+    problem.point_count = pairs.size();
+    detail::Meter meter({});
+    const auto limit = Real(
+        rotations_keeping(problem, StubbornIncumbent(problem, {}).best(), lost, kBoundTolerance, meter).radius.chord);
+    const auto turn_by = [](Real angle) { return rotation_from_vector(angle * Vector3::UnitX()); };
+    const Real angle = bisect(kPi, [&](Real x) {
+      const Pose pose{turn_by(x), middle - turn_by(x) * middle};
+      return std::all_of(
+          pairs.begin() + static_cast<std::ptrdiff_t>(lost), pairs.end(),
+          [&](const detail::FlatPair& pair) { return detail::squared_mahalanobis(pair, pose) <= kSquaredEdge; });
+    });
+    CHECK(detail::chord_of(angle) <= limit);
+    if (limited(limit < 2)) close(limit < Real(1.3) * angle);
+  }
+  CHECK(limited.share() > 0.5);
+  CHECK(close.share() > 0.3);  // Otherwise a wrong limit might pass.
 }
 
 TEST_CASE("No ellipsoid holds the poses that lose the only lines across a corridor") {

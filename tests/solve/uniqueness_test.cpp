@@ -131,6 +131,18 @@ TEST_CASE("Thousands of pairs, points and a camera are proven unique") {
   }
 }
 
+TEST_CASE("Pairs of points are certified and proven unique without a full proof") {
+  Reached certified;
+  for (std::uint32_t seed = 0; seed < 3 * trials(3); ++seed) {
+    CAPTURE(seed);
+    const OwnedProblem problem(scene_named("points-50", seed % 3 == 0 ? 1000 : 100, seed % 3 == 1 ? 0.2 : 0.8), seed);
+    const Result result = Solver(problem).solve();
+    CHECK(result.unique);
+    certified(result.certified);
+  }
+  CHECK(certified.share() > 0.6);
+}
+
 TEST_CASE("Nothing is unique without a proof, or along a corridor; and a bad neighbourhood is refused") {
   const OwnedProblem room("lines-50", 1);
   Solver solver(room);
