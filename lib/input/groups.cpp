@@ -13,6 +13,9 @@ constexpr Real kGroupGate = Real(3.5);
 constexpr int kMostGroupDraws = 1000;
 constexpr int kGroupRefits = 4;
 
+/// With fewer guests on a host, or only a few such hosts, a search of the translations is as quick as their bound.
+constexpr std::size_t kLeastStabbed = 16;
+
 /// Whether a point lies within the spread of the points that a flat was fitted to.
 bool within_patch(const Flat& flat, const Vector3& point) {
   const Vector2 along = flat.axes.leftCols<2>().transpose() * (point - flat.centre);
@@ -120,6 +123,35 @@ void find_units(Scene& scene, Arena scratch, Meter& meter) {
     }
   });
   for_each_member(single, [&](Index index) { scene.units.push_back(index); });
+}
+
+SharedHosts find_shared_hosts(const Scene& scene, Span<const Mask> inliers, Arena& arena, Meter& meter) {
+  const std::size_t size = scene.pairs.size();
+  if (port::kWidestLanes == 1 || size <= 4 * kLeastStabbed || !scene.has_groups() ||
+      2 * scene.undirected_count <= size || !meter.spend(work::kTerm * size))
+    return {};
+  const Span<Index> next = arena.take<Index>(size);
+  List<Index> anchors(arena.take<Index>(size / kLeastStabbed));
+  link_equal(scene.pairs, Part::kHost, next, arena);
+  std::uint32_t members = 0;
+  for_each_ring(next, [&](const Ring& ring) {
+    const auto centre_of = [&](Index index) -> const Vector3& { return scene.pairs[index].guest().centre; };
+    std::uint32_t count = 0;
+    Scatter agreeing;
+    ring.for_each([&](Index index) {
+      ++count;
+      if (contains(inliers, index)) agreeing.add(centre_of(index));
+    });
+    if (count < kLeastStabbed) return;
+    const Vector3 middle = agreeing.count() > 0 ? agreeing.mean() : centre_of(ring.first);
+    Index anchor = ring.first;
+    ring.for_each([&](Index index) {
+      if ((centre_of(index) - middle).squaredNorm() < (centre_of(anchor) - middle).squaredNorm()) anchor = index;
+    });
+    anchors.push_back(anchor);
+    members += count;
+  });
+  return {next, anchors, members};
 }
 
 }  // namespace graff::detail

@@ -107,6 +107,15 @@ bool DepthFirstSearch::settled_by_translations(const ProofGoal& goal, Level& lev
   const std::uint32_t least_lost = goal.local.least_lost(ball);
   if (least_lost == 0 && !smallest && !stalled) return false;
 
+  if (kLanes > 1 && stalled && !goal.hosts.anchors.empty()) {
+    if (!meter.spend(goal.hosts.price())) return true;
+    const std::size_t most =
+        problem.pairs.size() - goal.hosts.least_outliers(problem.pairs, problem.table, ball, goal.tolerance);
+    if (most <= threshold_) return true;
+    // A bound that is nearly enough will be so in the cell's children.
+    if (!smallest && chord > kSmallChord && most < 2 * std::size_t{threshold_}) return false;
+  }
+
   if (!meter.spend(work::kSplit + count + problem.table.blocks())) return true;
   fill_first(scratch_, 0);
   for_each_member(survivors.masks, [&](Index slot) { insert(scratch_, pair_at(survivors.table, slot)); });

@@ -3,6 +3,7 @@
 #include "core/meter.hpp"
 #include "search/hull.hpp"
 #include "search/local_proof.hpp"
+#include "search/shared_hosts.hpp"
 
 namespace graff::detail {
 
@@ -11,6 +12,7 @@ struct ProofGoal {
   const Problem& problem;
   const Consensus& incumbent;
   const LocalProof& local;
+  const SharedHosts& hosts;
   Span<const Mask> candidates;  ///< Only these can be inliers of such a pose.
   float tolerance;
   std::uint32_t threshold;

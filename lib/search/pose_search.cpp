@@ -186,7 +186,7 @@ std::uint32_t search_poses(const Problem& problem, Incumbent& incumbent, const S
     if (threshold >= upper_bound || !meter.spend(work::kPoint * problem.pairs.size())) break;
 
     Arena scratch = arena;
-    const ProofGoal proof{problem, best, local, candidates, static_cast<float>(goal.tolerance), threshold};
+    const ProofGoal proof{problem, best, local, goal.hosts, candidates, static_cast<float>(goal.tolerance), threshold};
     if (is_settled(proof, meter)) return threshold;
     if (!goal.by_cells) break;
     Pass pass(proof, &incumbent, ~0U, scratch, meter);
@@ -209,7 +209,7 @@ std::uint32_t bound_rivals(const Problem& problem, const Consensus& best, const 
   if (bound <= threshold) return threshold;
   const LocalProof local(problem, best, candidates, goal.left_out, goal.tolerance, arena, meter);
   if (!meter.spend(work::kSolve + work::kPoint * problem.pairs.size())) return bound;
-  const ProofGoal proof{problem, best, local, candidates, tolerance, threshold, &goal.left_out};
+  const ProofGoal proof{problem, best, local, goal.hosts, candidates, tolerance, threshold, &goal.left_out};
   if (is_settled(proof, meter)) return threshold;
   if (!goal.by_cells) return bound;
   return Pass(proof, nullptr, goal.all_or_nothing ? best.count : ~0U, arena, meter).run(bound);

@@ -5,6 +5,7 @@
 
 #include "core/meter.hpp"
 #include "search/problem.hpp"
+#include "search/shared_hosts.hpp"
 #include "search/vicinity.hpp"
 
 namespace graff::detail {
@@ -27,6 +28,7 @@ struct SearchGoal {
   /// Give up at once if more pairs than this lie so near the tolerance that they alone rule out a certificate.
   std::uint32_t most_excess;
   bool by_cells = true;  ///< Otherwise it gives up where it would have to branch.
+  SharedHosts hosts{};
 };
 
 /// Branch-and-bound over all rotations and translations. Returns a limit on the inliers of any pose of the domain,
@@ -39,6 +41,7 @@ struct RivalGoal {
   Vicinity left_out;
   bool all_or_nothing;  ///< Give up once the bound cannot fall below the best pose's inliers.
   bool by_cells = true;
+  SharedHosts hosts{};
 };
 
 /// The same for the poses outside the vicinity of `best`, which has inliers. It asks only whether they have fewer.

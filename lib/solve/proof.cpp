@@ -1,5 +1,6 @@
 
 #include "hypothesis/sampler.hpp"
+#include "input/groups.hpp"
 #include "search/kernel.hpp"
 #include "solve/methods.hpp"
 #include "solve/thresholds.hpp"
@@ -49,6 +50,7 @@ std::uint32_t prove_bound(const Scene& scene, Proof proof, HypothesisSet& hypoth
     goal.floor = found ? 0 : least_significant_count(scene, 1) - 1;
     goal.most_excess = kMostExcess;
   }
+  if (goal.by_cells) goal.hosts = find_shared_hosts(scene, hypotheses.best().inliers, arena, meter);
   const Work for_rivals = proof == Proof::kFull ? meter.left() / 2 : 0;
   if (!meter.reserve(for_rivals)) return size;
   const std::uint32_t bound = search_poses(scene, hypotheses, goal, arena, meter);
@@ -87,7 +89,8 @@ bool seeks_uniqueness(const Input& input, const Options& options, const Result& 
     const RivalGoal goal{(kTolerance - kResolution) * result.inlier_noise / result.noise,
                          {best.pose, chord_of(near.angle_rad), (near.distance - rounding) / unit},
                          standard,
-                         by_cells};
+                         by_cells,
+                         by_cells ? find_shared_hosts(scene, best.inliers, arena, meter) : SharedHosts{}};
     result.rival_bound = std::min(result.rival_bound, bound_rivals(scene, best, goal, arena, meter));
   }
   result.unique = result.rival_bound < result.inliers.size();

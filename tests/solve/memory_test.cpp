@@ -60,7 +60,7 @@ TEST_CASE("No entry point allocates") {
 // Where the bytes do not suffice, the arena traps.
 TEST_CASE("workspace_bytes suffices at any capacity and alignment and no more is touched") {
   Random random(1);
-  for (const std::size_t pairs : {6, 15, 16, 17, 32, 52, 64, 100, 128, 400, 2048}) {
+  for (const std::size_t pairs : {6, 15, 16, 17, 32, 52, 64, 80, 100, 128, 400, 2048}) {
     for (const char* name : {"mixed-0", "object-50", "lines-manhattan-0", "pnl-0"}) {
       const OwnedProblem problem(scene_named(name, pairs, 0.2), 1);
       const std::size_t queue_nodes = std::array<std::size_t, 4>{0, 1, 64, 5000}[random.below(4)];
@@ -69,6 +69,7 @@ TEST_CASE("workspace_bytes suffices at any capacity and alignment and no more is
       CAPTURE(name, pairs, queue_nodes, threads, offset);
       Solver solver(problem, queue_nodes, threads);
       solver.options.limits.budget = trials(100) * (3000 + 40 * pairs);
+      if (name == std::string("object-50")) solver.options.proof = Proof::kFull;  // Only that bounds shared hosts.
       const std::size_t size = workspace_bytes(solver.workspace.capacity);
       solver.memory.assign(offset + size + 64, std::byte{0xFF});
       solver.workspace.memory = {&solver.memory[offset], size};

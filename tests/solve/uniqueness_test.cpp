@@ -131,6 +131,16 @@ TEST_CASE("Thousands of pairs, points and a camera are proven unique") {
   }
 }
 
+TEST_CASE("Points on a model's planes are proven unique, given lanes") {
+  const OwnedProblem problem(scene_named("object-50", 390, 0.2), 1);
+  Solver solver(problem);
+  solver.options.proof = Proof::kFull;
+  solver.options.limits.budget = port::kWidestLanes > 1 ? 24'000'000 : 1'000'000;
+  const Result result = solver.solve();
+  CHECK(result.status == Status::kOk);
+  CHECK(result.unique == (port::kWidestLanes > 1));
+}
+
 TEST_CASE("Pairs of points are certified and proven unique without a full proof") {
   Reached certified;
   for (std::uint32_t seed = 0; seed < 3 * trials(3); ++seed) {
