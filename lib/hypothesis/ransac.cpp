@@ -126,8 +126,9 @@ class Ransac {
     progress.drawn += count;
     const auto run_plain_round = [&] {
       const Round round = run_round(plan, count);
-      progress.coverage += round.coverage;
       progress.flooded |= lenient && round.crowd > 0;
+      // A flood may have kept a rival off the shortlist.
+      if (!(lenient && progress.flooded)) progress.coverage += round.coverage;
       if (!lenient) progress.crowd = std::max(progress.crowd, round.crowd);
     };
     const bool crowded = !lenient && progress.crowd >= plan.floor;

@@ -11,7 +11,7 @@ std::optional<Pose> sample_mirror(const Scene& scene, const Hypothesis& best, Ar
   const Span<FlatPair> drawn = arena.take<FlatPair>(MinimalSample::kMostPairs);
   const Domain anywhere = scene.unrestricted();
   Meter unmetered({});
-  auto most = static_cast<std::uint32_t>(count(best.basin));
+  auto most = static_cast<std::uint32_t>(kLooseRecall * static_cast<Real>(best.support_count));
   std::optional<Pose> found;
   const auto offer = [&](const Pose& pose) {
     Pose reflection = pose;
@@ -30,10 +30,8 @@ std::optional<Pose> sample_mirror(const Scene& scene, const Hypothesis& best, Ar
   const Matrix3 across = Matrix3::Identity() - 2 * plane.axis() * plane.axis().transpose();
   Pose reflected = best.pose * Pose{across, plane.centre - across * plane.centre};
   reflected.rotation.col(1) *= -1;
-  if (most < scene.pairs.size()) offer(reflected);
-  if (found) return found;
+  offer(reflected);
 
-  most = static_cast<std::uint32_t>(kLooseRecall * static_cast<Real>(best.support_count));
   // Only in a building is much of a scene symmetric without being flat.
   const std::uint32_t samples = best.evidence.chance.direction > kTyingShare && best.unit_count < scene.units.size()
                                     ? kMirrorDraws
@@ -52,12 +50,13 @@ std::optional<Pose> sample_mirror(const Scene& scene, const Hypothesis& best, Ar
     for (const Pose& pose : poses) offer(pose);
   }
   if (!found || most > best.support_count) return found;
-  // It fits about the same pairs. If they are flat to within their noise, it fits them just as the pose does.
+  // It fits about the same pairs. If they are flat to within their noise, it fits them just as the pose does. More
+  // noise than was stated may be their relief, fitted the wrong way round.
+  const Real depth = std::min(best.noise.scale, Real(1)) * scene.position_deviation;
   bool flat = true;
   for_each_member(best.support, [&](Index index) {
     const Flat& source = scene.pairs[index].source;
-    flat &=
-        source.dim < 2 && squared_distance(plane, source.centre) <= square(best.noise.scale * scene.position_deviation);
+    flat &= source.dim < 2 && squared_distance(plane, source.centre) <= square(depth);
   });
   return flat ? std::nullopt : found;
 }
