@@ -48,8 +48,9 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   const bool beyond_noise = own - others > lead_of_noise(noisy_rows) ||
                             (best.heavy_tails ? matches > kTailDeviations * std::sqrt(tosses) : matches > kSeveral);
   // Among clean pairs, a second group that is beyond chance is a second answer however weak its kind of feature.
-  const bool as_many =
-      !best.heavy_tails && others > 2 * by_chance && matches * (1 + kRivalShare) < tosses * (1 - kRivalShare);
+  // Where its features lie closer together, some of as many rows pass for duplicates.
+  const Real share = rival.unit_count >= best.unit_count ? kCloseRivalShare : kRivalShare;
+  const bool as_many = !best.heavy_tails && others > 2 * by_chance && matches * (1 + share) < tosses * (1 - share);
   return own > by_chance && !as_many && beyond_noise && (!copy || more_matches);
 }
 

@@ -37,6 +37,21 @@ TEST_CASE("Nearly flat ground is ok as it is, and its mirror image is not, thoug
   }
 }
 
+TEST_CASE("A mirror image of nearly flat lines is refused, though their relief could pass for more noise") {
+  for (std::uint32_t seed = 0; seed < trials(40); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    for (int k = 0; k < 15; ++k) {
+      const Vector3 axis = scene.random.direction_across(Vector3::UnitZ()) + scene.random.in_box({0, 0, Real(0.02)});
+      scene.add({Kind::kLine, scene.random.in_box({3, 3, Real(0.025)}), axis.normalized()});
+    }
+    for (int k = 0; k < 15; ++k) scene.add(scene.any(Kind::kLine), scene.any(Kind::kLine));
+    CHECK(scene.is_found());
+    change_sources(scene.problem, swap_two_axes);
+    CHECK(scene.solver().solve().mismatch == Mismatch::kMirror);
+  }
+}
+
 TEST_CASE("A mirror image is refused though a rigid motion fits the three quarters of it that are flat") {
   for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
     CAPTURE(seed);

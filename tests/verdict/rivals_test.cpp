@@ -33,6 +33,20 @@ TEST_CASE("A second motion with as many pairs is a rival, though its kind of fea
   }
 }
 
+TEST_CASE("A second motion with as many pairs is a rival, though a third of them lie on lines that others lie on") {
+  for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    for (int k = 0; k < 30; ++k) scene.add(scene.any(Kind::kLine));
+    scene.problem.target_from_source = scene.random.pose(3);
+    for (int k = 0; k < 20; ++k) {
+      const simulate::Shape line = scene.any(Kind::kLine);
+      for (int copy = 0; copy < (k < 12 ? 2 : 1); ++copy) scene.add(line);
+    }
+    CHECK(scene.status() == Status::kAmbiguous);
+  }
+}
+
 TEST_CASE("A copy of a room that lacks three lines is a rival, and one that lacks twelve is not") {
   for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
     for (const int lacking : {3, 12}) {
