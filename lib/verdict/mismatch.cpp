@@ -16,7 +16,11 @@ class Alternative {
               const Arena& arena, Meter& meter)
       : input_(input), options_(std::move(options)), capacity_(capacity), hints_(hints), arena_(arena), meter_(meter) {}
 
-  bool mirror_fits() { return solve(true, 1) && leads_by(lead_of_noise(2 * hints_.rows), 0); }
+  /// Among few clean pairs, one coincidence in the chance rates may cost it more than all that it gains.
+  bool mirror_fits() {
+    const Real least_lead = hints_.heavy_tails ? 0 : hints_.rigid.log_false_alarms / 2;
+    return solve(true, 1) && leads_by(lead_of_noise(2 * hints_.rows), least_lead);
+  }
 
   /// Improves `factor`. Every sensor's scale is a little off: it matters once it makes each pair e times as likely.
   bool scale_fits(Real& factor) {
