@@ -25,8 +25,9 @@ class FlatLanes {
 #pragma GCC unroll 16
       for (int first = 0; first < kNumbers; first += kWidth<T>) {
 #pragma GCC unroll 16
-        for (int k = 0; k < kWidth<T>; ++k)
+        for (int k = 0; k < kWidth<T>; ++k) {
           std::memcpy(&numbers_[first + k], numbers_of(flat_at(k)) + first, sizeof(T));
+        }
         transpose(&numbers_[first]);
       }
     }

@@ -128,8 +128,9 @@ void find_units(Scene& scene, Arena scratch, Meter& meter) {
 SharedHosts find_shared_hosts(const Scene& scene, Span<const Mask> inliers, Arena& arena, Meter& meter) {
   const std::size_t size = scene.pairs.size();
   if (port::kWidestLanes == 1 || size <= 4 * kLeastStabbed || !scene.has_groups() ||
-      2 * scene.undirected_count <= size || !meter.spend(work::kTerm * size))
+      2 * scene.undirected_count <= size || !meter.spend(work::kTerm * size)) {
     return {};
+  }
   const Span<Index> next = arena.take<Index>(size);
   List<Index> anchors(arena.take<Index>(size / kLeastStabbed));
   link_equal(scene.pairs, Part::kHost, next, arena);

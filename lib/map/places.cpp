@@ -57,8 +57,9 @@ class BaseTrials {
     Swept& merged = chunks_[0];
     for (const Swept& chunk : Span<const Swept>(&merged + 1, static_cast<std::size_t>(others))) {
       merged.met_best |= chunk.met_best;
-      for (const Candidate& entry : chunk.candidates.items())
+      for (const Candidate& entry : chunk.candidates.items()) {
         offer(merged.candidates, entry, base.alike(), kPlaceWidth);
+      }
     }
     const Span<const Candidate> candidates = merged.candidates.items();
     if (const auto level = probes.level()) adjust(bars_[*level], candidates);

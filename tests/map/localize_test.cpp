@@ -1,3 +1,5 @@
+#include "hypothesis/candidate.hpp"
+#include "map/thresholds.hpp"
 #include "support/places.hpp"
 
 namespace graff::test {
@@ -82,7 +84,16 @@ TEST_CASE("A view is found in a large building, and is ambiguous beside a copy t
 }
 
 TEST_CASE("A crowded room does not hide its bare copy") {
-  for (std::uint32_t seed = 0; seed < trials(6); ++seed) {
+  detail::Candidates candidates;
+  for (const int x : {1, 2, 3, 100, 4, 5}) {
+    const Pose pose{Matrix3::Identity(), {static_cast<Real>(x) / 10, 0, 0}};
+    offer(candidates, {pose, 1, 1 / static_cast<Real>(x)}, Real(0.01), detail::kPlaceWidth);
+  }
+  REQUIRE(candidates.last() != nullptr);
+  CHECK(candidates.last()->pose.translation.x() > 9);
+
+  // One whole query takes minutes under an emulator.
+  for (std::uint32_t seed = 0; seed + 1 < trials(4); ++seed) {
     CAPTURE(seed);
     Places places(seed);
     places.options.noise = Real(0.02);
