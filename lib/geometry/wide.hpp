@@ -52,7 +52,7 @@ void exchange_runs(T& a, T& b, std::integer_sequence<int, Lane...>) {
 
 /// Of as many registers as each has lanes.
 template <int Step = 1, class T>
-[[gnu::always_inline]] inline void transpose(T* rows) {
+[[gnu::always_inline]] inline void transpose([[maybe_unused]] T* rows) {
   if constexpr (Step < kWidth<T>) {
 #pragma GCC unroll 16
     for (int k = 0; k < kWidth<T>; ++k) {
@@ -68,9 +68,10 @@ template <int Step = 1, class T, std::size_t N>
   if constexpr (Step == kWidth<T>) {
     std::memcpy(totals, x.data(), count * sizeof(Real));
   } else {
-    std::array<T, (N + 1) / 2> halves;
+    constexpr std::size_t kHalf = (N + 1) / 2;
+    std::array<T, kHalf> halves;
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < halves.size(); ++k) {
+    for (std::size_t k = 0; k < kHalf; ++k) {
       T even = x[2 * k];
       T odd = x[std::min(2 * k + 1, N - 1)];
       exchange_runs<Step>(even, odd, std::make_integer_sequence<int, kWidth<T>>());
