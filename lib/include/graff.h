@@ -209,7 +209,7 @@ typedef struct graff_workspace {
 
 #define GRAFF_WORKSPACE_BYTES(pairs, queue_nodes, threads)                               \
   (((size_t)(pairs) + 15) / 16 * 16 *                                                    \
-       (128 + 43 * sizeof(graff_real) + ((pairs) > 64 ? 138 : 90) * (size_t)(threads)) + \
+       (128 + 43 * sizeof(graff_real) + ((pairs) > 64 ? 143 : 90) * (size_t)(threads)) + \
    1280 * sizeof(graff_real) + 12 * (size_t)(queue_nodes) + 1900 * (size_t)(threads))
 
 /* Defines a static workspace `name`, and its memory. */

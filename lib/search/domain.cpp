@@ -9,7 +9,9 @@ namespace {
 Vector6 way_back(const Domain& domain, const Pose& pose) {
   Vector6 longest = Vector6::Zero();
   const auto offer = [&](const Vector3& shift, const Vector3& turn, Real excess) {
-    const Vector6 slope = (Vector6() << shift, turn).finished();
+    Vector6 slope;
+    slope.head<3>() = shift;
+    slope.tail<3>() = turn;
     const Real size = slope.norm();
     if (excess > 4 * kEpsilon && size > 0 && excess > size * longest.norm()) longest = slope * (excess / square(size));
   };

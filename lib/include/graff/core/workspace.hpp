@@ -19,7 +19,7 @@ struct Capacity {
 /// All the memory that a call needs, apart from its stack.
 constexpr std::size_t workspace_bytes(const Capacity& capacity) {
   const std::size_t pairs = (capacity.pairs + 15) / 16 * 16;
-  const std::size_t each_thread = pairs * (pairs > 64 ? 138 : 90) + 1900;
+  const std::size_t each_thread = pairs * (pairs > 64 ? 143 : 90) + 1900;
   return pairs * (128 + 43 * sizeof(Real)) + 1280 * sizeof(Real) + capacity.threads * each_thread +
          12 * capacity.queue_nodes;
 }
