@@ -35,6 +35,14 @@ struct Box {
     const Triple<float> halves{half(axis.x), half(axis.y), half(axis.z)};
     return {centre - halves, centre + halves};
   }
+
+  bool holds(const Triple<float>& p) const {
+    return std::min({p.x - low.x, p.y - low.y, p.z - low.z, high.x - p.x, high.y - p.y, high.z - p.z}) >= 0;
+  }
+  Box joined(const Box& b) const {
+    return {{std::min(low.x, b.low.x), std::min(low.y, b.low.y), std::min(low.z, b.low.z)},
+            {std::max(high.x, b.high.x), std::max(high.y, b.high.y), std::max(high.z, b.high.z)}};
+  }
 };
 
 /// How far from its centre a feature is taken to reach; negative for a plane. Three points only sample a surface, so

@@ -15,6 +15,7 @@ LinePair::LinePair(const Shape& first, const Shape& second)
       squared_drift_(square(first.shift) + square(second.shift) + square(first.tilt * (first.radius + gap_)) +
                      square(second.tilt * (second.radius + gap_))) {
   const Triple<float> offset = second.centre - first.centre;
+  distance_ = std::sqrt(offset.dot(offset));
   offset_ = along_axes(offset);
   moment_ = offset.dot(first.axis.cross(second.axis));
 }

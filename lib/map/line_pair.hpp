@@ -59,6 +59,28 @@ class LinePair {
     return ways;
   }
 
+  /// The anchors that may match with one partner, at a third of the cost: in angle, in moment and in the distance
+  /// between their centres, whichever way they point.
+  unsigned may_match(const WideShapes& anchors, const Shape& partner) const {
+    using L = WidestLanes;
+    using V = L::Vector;
+    const V squared_tilt = square(anchors.tilt) + (squared_tilt_ + square(partner.tilt));
+    const V angle_room = squared_tilt * (1 - square(cosine_)) + kRounding -
+                         square(L::abs(anchors.axis.dot(partner.axis)) - std::abs(cosine_));
+    if (kLanes == 1 && L::greater(angle_room, V{}) == 0) return 0;
+    const Triple<V> offset = anchors.centre - partner.centre;
+    const V squared = offset.dot(offset);
+    const V moment = offset.dot(anchors.axis.cross(everywhere(partner.axis)));
+    const V moment_room =
+        square(anchors.shift) + (square(first_.shift) + square(second_.shift) + square(partner.shift)) +
+        squared_tilt * (squared + square(distance_)) * 0.5F - square(L::abs(moment) - std::abs(moment_));
+    const V slides =
+        most_slide(first_, anchors.radius, anchors.shift) + most_slide(second_, partner.radius, partner.shift);
+    const V least = distance_ - slides;
+    const V distance_room = smaller(square(distance_ + slides) - squared, squared - least * L::abs(least));
+    return L::greater(smaller(smaller(angle_room, moment_room), distance_room), V{});
+  }
+
   /// The entries of the anchor's neighbours that may match. Empty if others may match too. A neighbour is taken to be
   /// as exact as the anchor, and to hold the part that the view shows.
   std::optional<unsigned> among(const Shape& anchor, const Neighbours& neighbours) const {
@@ -128,6 +150,12 @@ class LinePair {
     return square(larger(radius, seen.radius - V{})) + 8 * (shift * shift + square(seen.shift));
   }
 
+  /// At least the root of that.
+  template <class V>
+  static V most_slide(const Shape& seen, const V& radius, const V& shift) {
+    return larger(radius, seen.radius - V{}) + 3 * (shift + seen.shift);
+  }
+
   Shape first_;
   Shape second_;
   Axes axes_;
@@ -136,6 +164,7 @@ class LinePair {
   float sine_;
   float half_per_sine_;
   float moment_;
+  float distance_;
   float squared_tilt_;
   Crossing<float> crossing_;
   float gap_;

@@ -31,32 +31,35 @@ class BaseTrials {
     const Sweep sweep(query_, base, hypotheses_, probes, bar_for(probes));
     const auto blocks = static_cast<Index>(query_.map.blocks.size());
     const int count = std::clamp(static_cast<int>(blocks / kLeastBlocks), 1, kMostChunks);
-    const auto search = [&](int index, Meter& own) {
+    const bool optional = count > 1 && !indexed;
+    // `most` is in the usual work of a chunk.
+    const auto search = [&](int index, int most, Meter& own) {
+      // A float becomes 64 bits by way of a double, which firmware must not link.
+      const auto usual = static_cast<std::uint32_t>(std::min(kCostly * usual_work_, Real(1U << 31U)));
+      if (optional && usual > 0) own.limit_effort(static_cast<Work>(most) * usual);
       Swept swept;
       sweep.search(index, count, swept, own);
+      swept.cut_short = own.stop() == Stop::kEffort;
+      if (swept.cut_short) own.lift_effort();
       chunks_[index] = swept;
     };
 
     // The first chunk is a sample of the map. It need not go on far beyond the work at which the base is passed over.
     const Work before = meter_.used();
-    const bool optional = count > 1 && !indexed;
-    bool cut_short = false;
-    meter_.run_round(1, 1, [&](int, int, Meter& own) {
-      // A float becomes 64 bits by way of a double, which firmware must not link.
-      const auto usual = static_cast<std::uint32_t>(std::min(kCostly * usual_work_, Real(1U << 31U)));
-      if (optional && usual > 0) own.limit_effort(2 * Work{usual});
-      search(0, own);
-      cut_short = own.stop() == Stop::kEffort;
-      if (cut_short) own.lift_effort();
-    });
+    meter_.run_round(1, 1, [&](int, int, Meter& own) { search(0, 2, own); });
     if (meter_.stopped() || (second_look_ && is_saturated(chunks_[0].tallies.scored))) return Outcome::kTried;
-    if (optional && (is_costly(static_cast<Real>(meter_.used() - before)) || cut_short)) return Outcome::kPassedOver;
-    const int others =
-        meter_.run_round(count - 1, query_.scene.threads, [&](int index, int, Meter& own) { search(index + 1, own); });
+    if (optional && (is_costly(static_cast<Real>(meter_.used() - before)) || chunks_[0].cut_short)) {
+      return Outcome::kPassedOver;
+    }
+    // A sample misses what is rare, such as a wall that is like any other. So no chunk may cost more than a whole
+    // sweep.
+    const int others = meter_.run_round(count - 1, query_.scene.threads,
+                                        [&](int index, int, Meter& own) { search(index + 1, count, own); });
 
     Swept& merged = chunks_[0];
     for (const Swept& chunk : Span<const Swept>(&merged + 1, static_cast<std::size_t>(others))) {
       merged.met_best |= chunk.met_best;
+      merged.cut_short |= chunk.cut_short;
       for (const Candidate& entry : chunk.candidates.items()) {
         offer(merged.candidates, entry, base.alike(), kPlaceWidth);
       }
@@ -69,6 +72,10 @@ class BaseTrials {
       if (probes.share_of(candidate, meter_) >= share_sought(query_, hypotheses_) / 2) {
         hypotheses_.try_pose(candidate.pose, base.scale, meter_);
       }
+    }
+    if (merged.cut_short) {
+      usual_work_ *= square(kWorkStep);  // It outweighs the sample's step down, in case all bases are like this.
+      return Outcome::kPassedOver;
     }
     return merged.met_best || hypotheses_.returns() > returns ? Outcome::kMetBest : Outcome::kTried;
   }

@@ -5,6 +5,12 @@
 
 namespace graff::detail {
 
+[[gnu::flatten]] WideShapes gathered(const MapIndex& map, const SlotLanes& slots, float noise) {
+  const Gatherer<WideShapes::V, MapBlock> from(map.blocks, slots);
+  return {from.triple(MapBlock::kCentre), from.triple(MapBlock::kAxis), from.row(MapBlock::kRadius),
+          from.row(MapBlock::kTilt) * noise, from.row(MapBlock::kShift) * noise};
+}
+
 Sieve::Sieve(const Query& query, const Base& base, const LinePair& pair, const Probes& probes, float noise)
     : map_(query.map), pair_(pair), probes_(probes), noise_(noise) {
   if constexpr (kMostLines > 0) {
@@ -14,12 +20,6 @@ Sieve::Sieve(const Query& query, const Base& base, const LinePair& pair, const P
       if (seen.radius > 0) lines_[line_count_++] = pair.in_own_frame(seen);
     }
   }
-}
-
-[[gnu::flatten]] WideShapes Sieve::gathered(int member) const {
-  const Gatherer<WideShapes::V, MapBlock> from(map_.blocks, slots_[member]);
-  return {from.triple(MapBlock::kCentre), from.triple(MapBlock::kAxis), from.row(MapBlock::kRadius),
-          from.row(MapBlock::kTilt) * noise_, from.row(MapBlock::kShift) * noise_};
 }
 
 LinePair::Ways Sieve::sifted(const WideShapes& anchors, const WideShapes& partners, unsigned lanes, Tally& tally,

@@ -8,6 +8,11 @@
 
 namespace graff::detail {
 
+using SlotLanes = std::array<Index, kLanes>;
+
+/// `noise` is for Shapes::load.
+WideShapes gathered(const MapIndex& map, const SlotLanes& slots, float noise);
+
 class Sieve {
  public:
   /// `noise` is for Shapes::load.
@@ -26,8 +31,8 @@ class Sieve {
   void drain(Tally& tally, Meter& meter, Unfit unfit, Function function) {
     const unsigned filled = (1U << std::exchange(size_, 0)) - 1;
     if (filled == 0 || !meter.spend(work::kMapBlock * kLanes)) return;
-    const WideShapes anchors = gathered(0);
-    const WideShapes partners = gathered(1);
+    const WideShapes anchors = gathered(map_, slots_[0], noise_);
+    const WideShapes partners = gathered(map_, slots_[1], noise_);
     const LinePair::Ways ways = sifted(anchors, partners, filled & ~unfit(partners), tally, meter);
     for (unsigned way = 0; way < ways.size(); ++way) {
       for (unsigned left = ways[way]; left != 0; left &= left - 1) {
@@ -40,7 +45,6 @@ class Sieve {
   /// Without lanes, Probes looks each pose up as quickly.
   static constexpr std::size_t kMostLines = kLanes > 1 ? Base::kMostProbes : 0;
 
-  WideShapes gathered(int member) const;
   LinePair::Ways sifted(const WideShapes& anchors, const WideShapes& partners, unsigned lanes, Tally& tally,
                         Meter& meter) const;
   unsigned holding(const LinePair::Frame<WideShapes::V>& frame, unsigned lanes, Tally& tally, Meter& meter) const;
@@ -49,7 +53,7 @@ class Sieve {
   const LinePair& pair_;
   const Probes& probes_;
   float noise_;
-  std::array<std::array<Index, kLanes>, 2> slots_{};
+  std::array<SlotLanes, 2> slots_{};
   int size_ = 0;
   std::array<std::array<Triple<float>, 2>, kMostLines> lines_;  // The probes' centres and axes, in the pair's frame
   std::size_t line_count_ = 0;

@@ -59,7 +59,9 @@ void Sweep::search(int chunk, int chunks, Swept& swept, Meter& meter) const {
     return;
   }
   Sieve sieve(query_, base_, *line_pair_, probes_, noise_);
-  for_each_block([&](Index block) { search_line_pairs(*line_pair_, block, sieve, swept, meter); });
+  Anchors waiting;
+  for_each_block([&](Index block) { search_line_pairs(*line_pair_, block, waiting, sieve, swept, meter); });
+  search_beyond_index(*line_pair_, waiting, sieve, swept, meter);
   drain(*line_pair_, sieve, swept, meter);
 }
 
@@ -82,7 +84,8 @@ void Sweep::search_groups(Index block, Swept& swept, Meter& meter) const {
                      [&] { for_each_follower(1, [&] { base_.size == 2 ? try_it() : for_each_follower(2, try_it); }); });
 }
 
-void Sweep::search_line_pairs(const LinePair& pair, Index block, Sieve& sieve, Swept& swept, Meter& meter) const {
+void Sweep::search_line_pairs(const LinePair& pair, Index block, Anchors& waiting, Sieve& sieve, Swept& swept,
+                              Meter& meter) const {
   const MapIndex& map = query_.map;
   const unsigned anchors = candidates(0, block, {});
   if (!meter.spend(work::kMapBlock * port::count_bits(anchors))) return;
@@ -106,26 +109,42 @@ void Sweep::search_line_pairs(const LinePair& pair, Index block, Sieve& sieve, S
     }
   }
   for (; unlisted != 0 && meter.spend(work::kSplit); unlisted &= unlisted - 1) {
-    search_beyond_index(pair, block * kBlock + port::lowest_bit(unlisted), swept, meter);
+    const Index anchor = block * kBlock + port::lowest_bit(unlisted);
+    const Shape shape = shape_at(anchor);
+    if (!waiting.box.holds(shape.centre)) search_beyond_index(pair, waiting, sieve, swept, meter);
+    const Box box = invariants_[0].box(shape);
+    waiting.box = kLanes > 1 && waiting.size > 0 ? waiting.box.joined(box) : box;
+    waiting.slots[waiting.size++] = anchor;
+    if (waiting.size == kLanes) search_beyond_index(pair, waiting, sieve, swept, meter);
   }
 }
 
-void Sweep::search_beyond_index(const LinePair& pair, Index anchor, Swept& swept, Meter& meter) const {
+/// Tries each line in the box with all the anchors at once, and empties them.
+void Sweep::search_beyond_index(const LinePair& pair, Anchors& anchors, Sieve& sieve, Swept& swept,
+                                Meter& meter) const {
+  const unsigned filled = (1U << std::exchange(anchors.size, 0)) - 1;
+  if (filled == 0) return;
   const MapIndex& map = query_.map;
-  const Shape first = shape_at(anchor);
-  map.for_each_block_in(invariants_[0].box(first), work::kMapBlock, meter, [&](Index block) {
-    for_each_run<kLanes>(map.members(block), [&](int lane, unsigned members) {
-      const WideShapes shapes = WideShapes::load(map.blocks[block], lane, noise_);
-      const LinePair::Ways ways = pair.match(first, shapes);
-      const unsigned any_way = ways[0] | ways[1] | ways[2] | ways[3];
-      if (any_way == 0) return;
-      for (unsigned left = members >> lane & any_way & ~unfit(1, shapes); left != 0; left &= left - 1) {
-        const Index partner = block * kBlock + lane + port::lowest_bit(left);
-        for (unsigned way = 0; way < ways.size() && partner != anchor; ++way) {
-          if ((ways[way] >> port::lowest_bit(left) & 1U) != 0) try_way(pair, anchor, partner, way, swept, meter);
-        }
+  const WideShapes firsts = gathered(map, anchors.slots, noise_);
+  map.for_each_block_in(anchors.box, work::kMapBlock, meter, [&](Index block) {
+    const MapBlock& rows = map.blocks[block];
+    const unsigned partners =
+        passing(rows, map.members(block), noise_, [&](const WideShapes& shapes) { return unfit(1, shapes); });
+    if (!meter.spend(port::count_bits(partners))) return;
+    std::array<Mask, kBlock> lanes;
+    unsigned matched = 0;
+    for (unsigned left = partners; left != 0; left &= left - 1) {
+      const int place = port::lowest_bit(left);
+      lanes[place] = static_cast<Mask>(filled & pair.may_match(firsts, Shape::load(rows, place, noise_)));
+      matched |= (lanes[place] != 0 ? 1U : 0U) << place;
+    }
+    for (; matched != 0; matched &= matched - 1) {
+      const Index partner = block * kBlock + port::lowest_bit(matched);
+      for (unsigned left = lanes[partner % kBlock]; left != 0; left &= left - 1) {
+        const Index anchor = anchors.slots[port::lowest_bit(left)];
+        if (anchor != partner && sieve.add(anchor, partner)) drain(pair, sieve, swept, meter);
       }
-    });
+    }
   });
 }
 

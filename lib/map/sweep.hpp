@@ -12,6 +12,7 @@ struct Swept {
   Candidates candidates;
   Tallies tallies;
   bool met_best = false;  ///< A pose was left out for being the best one so far.
+  bool cut_short = false;
 };
 
 /// Tries a base on every group of map features that is congruent to it.
@@ -26,13 +27,21 @@ class Sweep {
  private:
   using Slots = std::array<Index, 3>;
 
+  /// Lines near each other whose partners the index may not list, and a box that those reach into.
+  struct Anchors {
+    SlotLanes slots{};
+    int size = 0;
+    Box box{};
+  };
+
   unsigned unfit(int member, const WideShapes& shapes) const;
   unsigned candidates(int member, Index block, const Slots& earlier) const;
   Shape shape_at(Index slot) const;
   bool within_reach(int member, Index slot) const;
   void search_groups(Index block, Swept& swept, Meter& meter) const;
-  void search_line_pairs(const LinePair& pair, Index block, Sieve& sieve, Swept& swept, Meter& meter) const;
-  void search_beyond_index(const LinePair& pair, Index anchor, Swept& swept, Meter& meter) const;
+  void search_line_pairs(const LinePair& pair, Index block, Anchors& waiting, Sieve& sieve, Swept& swept,
+                         Meter& meter) const;
+  void search_beyond_index(const LinePair& pair, Anchors& anchors, Sieve& sieve, Swept& swept, Meter& meter) const;
   void drain(const LinePair& pair, Sieve& sieve, Swept& swept, Meter& meter) const;
   void try_way(const LinePair& pair, Index anchor, Index partner, unsigned way, Swept& swept, Meter& meter) const;
   void try_match(const Slots& slots, Swept& swept, Meter& meter) const;

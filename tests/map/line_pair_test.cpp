@@ -20,6 +20,7 @@ detail::WideShapes in_every_lane(const detail::Shape& one) {
 TEST_CASE("Two lines match their copies in the right way and at the right pose, unless one has slid off its own") {
   Random random(1);
   Reached slid_off;
+  Reached strangers_pass;
   for (std::uint32_t trial = 0; trial < 400; ++trial) {
     CAPTURE(trial);
     const Pose truth = random.pose(5);
@@ -42,12 +43,16 @@ TEST_CASE("Two lines match their copies in the right way and at the right pose, 
     const detail::LinePair pair(seen[0], seen[1]);
     const detail::LinePair::Ways ways = pair.match(mapped[0], in_every_lane(mapped[1]));
     CHECK((ways[way] == 0) == slid_off(farthest > 1));
+    CHECK((ways[way] == 0 || pair.may_match(in_every_lane(mapped[0]), mapped[1]) != 0));
     CHECK(step_between(pair.pose(mapped[0], mapped[1], way, 1), truth).norm() < Real(1e-3));
 
     // Along their common perpendicular
     mapped[1].centre = mapped[1].centre + mapped[0].axis.cross(mapped[1].axis) * 0.2F;
     CHECK(pair.match(mapped[0], in_every_lane(mapped[1]))[way] == 0);
+    mapped[1].centre = detail::to_floats(truth * random.in_cube(2));
+    strangers_pass(pair.may_match(in_every_lane(mapped[0]), mapped[1]) != 0);
   }
+  CHECK(strangers_pass.share() < 0.05);
   CHECK(slid_off.share() > 0.2);
 }
 
