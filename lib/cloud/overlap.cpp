@@ -15,7 +15,7 @@ namespace {
   float all = 0;
   for (std::size_t index = 0; index < guests.size(); index += step) {
     const Surfel& surfel = guests[index];
-    const float weight = surfel.weight * static_cast<float>(step);
+    const float weight = surfel.weight * static_cast<float>(step * surfel.members);
     all += weight;
     if ((surfel.centre - host_centre).squaredNorm() > square(host.reach)) continue;
     const Point point = host_from_guest * surfel.centre;
@@ -25,6 +25,7 @@ namespace {
       const float residual = (match->normal + std::copysign(1.0F, cosine) * normal).dot(point - match->centre) / 2;
       if (const float closeness = agreement(residual / hosts.voxel, std::abs(cosine)); closeness > 0) {
         overlap.agreeing += closeness * weight;
+        overlap.telling += closeness * weight * std::sqrt(surfel.weight);
         overlap.variance += square(residual);
         ++overlap.count;
         if (inliers != nullptr) inliers->push_back(static_cast<Index>(index));
@@ -58,9 +59,10 @@ Overlap overlap_of(const Scan& target, const Scan& source, const Motion& target_
   const float density =
       back.agreeing > overlap.agreeing * kDensestTarget ? overlap.agreeing * kDensestTarget / back.agreeing : 1;
   overlap.agreeing += density * back.agreeing;
+  overlap.telling += density * back.telling;
   overlap.intruding += density * back.intruding;
   const float tested = kTestedShares[(target.seen ? 1 : 0) + (source.seen ? 1 : 0)];
-  overlap.agreeing_nats *= std::clamp(2 * overlap.share, tested, 1.0F);
+  overlap.trust = std::clamp(2 * overlap.share, tested, 1.0F);
   return overlap;
 }
 

@@ -1,9 +1,9 @@
 #pragma once
 
 // The evidence for a pose between two scans, as a log likelihood ratio against the best that a wrong pose does. A wrong
-// pose that was fitted lays about half of what the other sensor could see on its surfaces, and half in its empty space;
-// a right one lays a twentieth there, for glass and for things that moved. So a unit that agrees gives log(0.95 /
-// 0.47), and one that intrudes takes three times as much. What is hidden or out of view says nothing. Then, as in
+// pose that was fitted lays floor on floor and wall on wall, and then lays the small things in the other sensor's empty
+// space. So a plane agrees as a whole, and its n surfels count for the pose only as the fourth root of n. But it
+// intrudes in parts, and they count against as the root of n. What is hidden or out of view says nothing. Then, as in
 // evidence/false_alarms.hpp,
 //
 //   log NFA = log(poses) - log likelihood ratio
@@ -21,16 +21,17 @@ inline float agreement(float residual, float cosine) {
 /// In units: sums of the weights of surfels, of both scans.
 struct Overlap {
   float agreeing = 0;
+  float telling = 0;  ///< Those that agree, each times the root of its weight again.
   float intruding = 0;
   float share = 0;          ///< Of the source's units, those that agree.
   std::uint32_t count = 0;  ///< The source's surfels that agree.
   float variance = 0;       ///< The mean square of their residuals.
 
-  /// What a unit that agrees is worth. It is less where no empty space could have refuted the rest.
-  float agreeing_nats = kAgreeingNats;
+  /// In what agrees. It is under 1 where no empty space could have refuted the rest.
+  float trust = 1;
 
   /// In nats.
-  float evidence() const { return agreeing_nats * agreeing - kIntrudingNats * intruding; }
+  float evidence() const { return kAgreeingNats * trust * telling - kIntrudingNats * intruding; }
 };
 
 /// The logarithm of the number of poses that could be told apart.

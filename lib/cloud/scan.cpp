@@ -5,6 +5,8 @@
 namespace graff::detail::cloud {
 namespace {
 
+constexpr float kMostMembers = std::numeric_limits<decltype(Surfel::members)>::max();
+
 /// Whether the origin could be the sensor: it is near, and from there few surfels hide others.
 bool looks_scanned(const Scan& scan) {
   std::size_t hidden = 0;
@@ -30,13 +32,14 @@ void measure(Scan& scan) {
 }
 
 /// Joins fine surfels into coarse ones. Returns false if those do not fit, and then gives the rest to the first.
-/// `parents` gets each one's, and a coarse surfel's weight is the number that it joins.
+/// `parents` gets each one's.
 bool join(const SurfelSet& fine, SurfelSet& coarse, bool sided, Span<Index> parents, Arena arena) {
   struct Group {
     Voxel voxel;
     Point first_normal;
     Point offsets;  // From the first centre
     Point normals;  // Weighted
+    float count;
   };
   constexpr Index kEmpty = ~Index{0};
   const Span<Group> groups = arena.take<Group>(coarse.capacity);
@@ -58,8 +61,8 @@ bool join(const SurfelSet& fine, SurfelSet& coarse, bool sided, Span<Index> pare
       parents[index] = 0;
       if (!fits) continue;
       slots[slot] = static_cast<Index>(coarse.surfels.size());
-      groups[slots[slot]] = {voxel, surfel.normal, Point::Zero(), Point::Zero()};
-      coarse.surfels.push_back({surfel.centre, 0, surfel.normal, 0, 0});
+      groups[slots[slot]] = {voxel, surfel.normal, Point::Zero(), Point::Zero(), 0};
+      coarse.surfels.push_back({surfel.centre, 0, surfel.normal, 1, 0, 0});
     }
     parents[index] = slots[slot];
     Group& group = groups[slots[slot]];
@@ -68,18 +71,19 @@ bool join(const SurfelSet& fine, SurfelSet& coarse, bool sided, Span<Index> pare
     group.offsets += surfel.centre - joined.centre;
     group.normals += std::copysign(sharpness, group.first_normal.dot(surfel.normal)) * surfel.normal;
     joined.noise += surfel.noise;
-    joined.weight += 1;
+    group.count += 1;
   }
   for (Index index = 0; index < coarse.surfels.size(); ++index) {
     Surfel& joined = coarse.surfels[index];
-    joined.centre += groups[index].offsets / joined.weight;
+    joined.centre += groups[index].offsets / groups[index].count;
     joined.normal = groups[index].normals.normalized();
-    joined.noise /= joined.weight;
+    joined.noise /= groups[index].count;
+    joined.members = static_cast<std::uint16_t>(std::min(groups[index].count, kMostMembers));
   }
   return fits;
 }
 
-/// A plane agrees or disagrees as a whole, so its n surfels count as the root of n.
+/// A plane's surfels are not independent, so n of them count as the root of n units.
 void weigh(SurfelSet& fine, SurfelSet& coarse, Span<const Index> parents, Arena arena) {
   const std::size_t size = coarse.surfels.size();
   const Span<float> columns = arena.take<float>(7 * size);
@@ -90,7 +94,7 @@ void weigh(SurfelSet& fine, SurfelSet& coarse, Span<const Index> parents, Arena 
       column(k)[index] = surfel.centre[k];
       column(3 + k)[index] = surfel.normal[k];
     }
-    column(6)[index] = surfel.weight;
+    column(6)[index] = surfel.members;
   }
   for (std::size_t index = 0; index < size; ++index) {
     Surfel& surfel = coarse.surfels[index];
@@ -113,7 +117,6 @@ void weigh(SurfelSet& fine, SurfelSet& coarse, Span<const Index> parents, Arena 
   for (std::size_t index = 0; index < parents.size(); ++index) {
     fine.surfels[index].weight = coarse.surfels[parents[index]].weight;
   }
-  for (std::size_t index = 0; index < size; ++index) coarse.surfels[index].weight *= column(6)[index];
 }
 
 }  // namespace

@@ -147,9 +147,10 @@ inline constexpr int kBendPasses = 4;
 
 // ---- The verdict
 
-/// See cloud/overlap.hpp.
-inline constexpr float kAgreeingNats = 0.7F;
-inline constexpr float kIntrudingNats = 2.1F;
+/// See cloud/overlap.hpp. From a logistic regression of right against wrong poses, fitted between about 1,200 pairs of
+/// real scans and depth images. Of five powers of a plane's size, the fourth root told them apart best.
+inline constexpr float kAgreeingNats = 2.05F;
+inline constexpr float kIntrudingNats = 2.7F;
 
 /// With the empty space of no sensor, one or both. Repeated furniture gave a wrong pose over twice the evidence that
 /// chance explains, where nothing could refute it.

@@ -14,8 +14,9 @@ struct Surfel {
   Point centre = Point::Zero();
   float noise = 0;  ///< The standard deviation along the normal, of its points.
   Point normal = Point::Zero();
-  float weight = 1;        ///< As evidence.
-  std::uint8_t level = 0;  ///< Its voxel is 2^level times the finest.
+  float weight = 1;           ///< As evidence, of each of its members.
+  std::uint8_t level = 0;     ///< Its voxel is 2^level times the finest.
+  std::uint16_t members = 1;  ///< The surfels that were joined in it.
 };
 
 inline constexpr int kLevels = 5;

@@ -23,11 +23,11 @@ float middle_of_sweep(const cloud::Points& points) {
 
 Alignment alignment_of(const View& frame, const View& key, const cloud::Finding& finding) {
   const cloud::Overlap& overlap = finding.overlap;
-  const bool unopposed = overlap.evidence() > kUnopposedShare * cloud::kAgreeingNats * overlap.agreeing;
+  const float left = overlap.agreeing > 0 ? overlap.trust - kIntrusion * overlap.intruding / overlap.agreeing : 0;
+  const bool unopposed = left > kUnopposedShare;
   Alignment alignment{&key, key.world_from_sensor * cloud::widened(finding.target_from_source)};
   alignment.support = overlap.share;
-  alignment.score =
-      overlap.agreeing > 0 ? overlap.share * overlap.evidence() / (cloud::kAgreeingNats * overlap.agreeing) : 0;
+  alignment.score = overlap.share * left;
   alignment.matches = static_cast<int>(overlap.count);
   alignment.has_surface = true;
   alignment.solved = cloud::log_poses(*key.scan, *frame.scan) - overlap.evidence() < kLogFalseAlarms;

@@ -12,7 +12,11 @@ inline constexpr std::size_t kTimeSamples = 256;
 /// No scanner takes longer for one sweep. Such a time is in another unit.
 inline constexpr float kLongestSweepS = 10;
 
-/// Of the evidence of what agrees, the share that is left when a tenth as much intrudes: twice what a right pose has.
+/// A wrong alignment lays about half of a scan in empty space, and a right one a twentieth. So a unit that intrudes
+/// undoes about so many that agree.
+inline constexpr float kIntrusion = 3;
+
+/// Of what agrees, the share that is left when a tenth as much intrudes: twice what a right pose has.
 inline constexpr float kUnopposedShare = 0.7F;
 
 /// A search between scans gets so many times TrackerOptions::search_budget. The default then covers two rounds.
