@@ -143,7 +143,7 @@ class Ransac {
       return;
     }
     progress.coverage += hasty;
-    if (is_long && progress.long_rounds % kSeldom == 0) progress.coverage += run_round(plan, count).coverage;
+    if (is_long && progress.long_rounds % kSeldom == 0) run_plain_round();
     if (is_long && progress.long_rounds++ % kCoherentRound == 0 && !found) try_coherent(count);
   }
 

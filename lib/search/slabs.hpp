@@ -2,8 +2,9 @@
 
 // The kernel that splits a cell. Inside a cell, of rotations or of translations, a pair can agree only in a slab,
 // |value + slope . u| <= width. Finding the slab takes the lanes across pairs; counting the slabs that touch each of
-// Side^3 subcells takes them across subcells, and costs only three operations for a register of tests.
+// Side^3 subcells takes them across subcells, in 16 bits, and costs only three operations for a register of tests.
 
+#include "graff/port/shorts.hpp"
 #include "search/kernel.hpp"
 
 namespace graff::detail {
@@ -36,8 +37,10 @@ template <int Width, int Side, int Slabs = 1>
 class SlabCounter {
   using L = port::Lanes<Width>;
   using V = typename L::Vector;
-  static constexpr int kLayer = Side * Side / Width;  // Registers for one z
-  static constexpr int kBlocks = Width > 1 ? 4 : 1;   // That are buffered
+  using S = port::Shorts<Width>;
+  using Numbers = typename S::Vector;
+  static constexpr int kRegisters = Side * Side * Side / S::kCount;
+  static constexpr int kBlocks = Width > 1 ? 4 : 1;  // That are buffered
   static constexpr std::uint32_t kLeastRun = 4;  // Pairs between two looks at the counts, beyond those that may miss
   using Slots = std::conditional_t<kBlocks == 1, unsigned, std::uint64_t>;
 
@@ -48,13 +51,16 @@ class SlabCounter {
     const V reach = L::abs(slope.x) + L::abs(slope.y) + L::abs(slope.z);
     const std::size_t slot = block % kBlocks * kBlock + lane;
     if (slab > 0) doubled_ |= Slots{(1U << Width) - 1} << slot;
-    // Scaled so that the slab touches a subcell only if the value at its centre is within 2, rounding included.
-    const V scale = 1.9999F / (width + reach);
-    const auto store = [&](int row, const V& field) { L::store(&slabs_[4 * slab + row][slot], field * scale); };
-    store(0, value);
-    store(1, slope.x);
-    store(2, slope.y);
-    store(3, slope.z);
+    // Scaled so that the slab touches a subcell only if the value at its centre is within kTouching. The value is that
+    // of the first subcell, and starts from the least signed number, so that one comparison tests both ends.
+    const V scale = (kTouching - kRounded) / (width + reach);
+    const auto store = [&](int row, const V& field, std::uint32_t offset) {
+      S::store_words(&slabs_[4 * slab + row][slot], field, offset);
+    };
+    store(0, (value - (slope.x + slope.y + slope.z) * (Side - 1)) * scale, 0x8000 + kTouching);
+    store(1, slope.x * (2 * scale), 0);
+    store(2, slope.y * (2 * scale), 0);
+    store(3, slope.z * (2 * scale), 0);
     return L::greater(L::abs(value), width + reach * Side);
   }
 
@@ -90,45 +96,51 @@ class SlabCounter {
   }
 
  private:
-  using Misses = std::array<std::array<V, kLayer>, Side>;
+  /// A value or a count that wraps round only keeps a subcell alive. With this scale, no value does.
+  static constexpr int kTouching = 8000;
+  /// Half a unit for the value and for each of up to nine steps, and one for the rounding of floats.
+  static constexpr int kRounded = 6;
+
+  using Misses = std::array<Numbers, kRegisters>;
 
   static std::uint64_t fewer_than(std::uint32_t count, const Misses& misses) {
-    const V limit = L::all(2 * static_cast<float>(count));
+    const auto most = static_cast<std::uint16_t>(std::min<std::uint32_t>(count - 1, 0xFFFF));
     std::uint64_t bits = 0;
 #pragma GCC unroll 16
-    for (int k = 0; k < Side * kLayer; ++k) {
-      bits |= std::uint64_t{L::greater(limit, misses[k / kLayer][k % kLayer])} << k * Width;
-    }
+    for (int k = 0; k < kRegisters; ++k) bits |= S::at_most(misses[k], most) << k * S::kCount;
     return bits;
   }
 
-  static constexpr float centre(int index) { return static_cast<float>(2 * index + 1 - Side); }
-
-  static constexpr std::array<float, Side * Side> centres(int stride) {
-    std::array<float, Side * Side> result{};
-    for (int k = 0; k < Side * Side; ++k) result[k] = centre(k / stride % Side);
-    return result;
+  /// Of a slab, at the centre of each subcell.
+  Misses values_of(int slab, int slot) const {
+    const auto row = [&](int k) { return S::all(slabs_[4 * slab + k][slot]); };
+    Misses values;
+    values[0] = row(0);
+#pragma GCC unroll 3
+    for (int axis = 0, stride = 1; axis < 3; ++axis, stride *= Side) {
+      if (stride < S::kCount) values[0] += row(1 + axis) * S::from([&](int k) { return k / stride % Side; });
+    }
+#pragma GCC unroll 64
+    for (int k = 1; k < kRegisters; ++k) {
+      const int ahead = (k & -k) * S::kCount;  // Of an earlier register, by one or two subcells along one axis
+      const int axis = ahead < Side ? 0 : ahead < Side * Side ? 1 : 2;
+      const bool single = ahead == 1 || ahead == Side || ahead == Side * Side;
+      values[k] = values[k & (k - 1)] + (single ? row(1 + axis) : row(1 + axis) + row(1 + axis));
+    }
+    return values;
   }
-  alignas(64) static constexpr std::array<float, Side* Side> kX = centres(1);
-  alignas(64) static constexpr std::array<float, Side* Side> kY = centres(Side);
 
   template <int Used>
   void add(int slot, Misses& misses) const {
-#pragma GCC unroll 16
-    for (int k = 0; k < kLayer; ++k) {
-      const auto value = [&](int row, int z) {
-        const V in_layer = L::load(&kX[k * Width]) * slabs_[row + 1][slot] +
-                           (L::load(&kY[k * Width]) * slabs_[row + 2][slot] + slabs_[row][slot]);
-        return V(in_layer + L::all(slabs_[row + 3][slot]) * centre(z));
-      };
-#pragma GCC unroll 4
-      for (int z = 0; z < Side; ++z) {
-        misses[z][k] += L::two_if_beyond(Used == 1 ? value(0, z) : L::either(value(0, z), value(4, z)));
-      }
+    const Misses first = values_of(0, slot);
+    const Misses last = values_of(Used - 1, slot);
+#pragma GCC unroll 64
+    for (int k = 0; k < kRegisters; ++k) {
+      S::count_above(Used == 1 ? first[k] : S::larger(first[k], last[k]), 2 * kTouching - 0x8000, misses[k]);
     }
   }
 
-  alignas(4 * Width) std::array<std::array<float, kBlocks * kBlock>, 4 * Slabs> slabs_;
+  alignas(4 * Width) std::array<std::array<std::uint32_t, kBlocks * kBlock>, 4 * Slabs> slabs_;
   Slots doubled_ = 0;  // Those that have a second slab
 };
 

@@ -64,10 +64,8 @@ template <class Rows, class Block>
   Block& first = to[size / kBlock];
   size += port::count_bits(lanes);
   Block& last = to[(size - 1) / kBlock];
-  for (int row = 0; row < Block::kRows; ++row) {
-    port::append_selected(reinterpret_cast<const float*>(&rows[row]), lanes, filled, first.rows[row].data(),
-                          last.rows[row].data());
-  }
+  port::append_selected(reinterpret_cast<const float*>(&rows), Block::kRows, sizeof rows[0] / sizeof(float), lanes,
+                        filled, reinterpret_cast<float*>(&first.rows), reinterpret_cast<float*>(&last.rows));
   return size;
 }
 

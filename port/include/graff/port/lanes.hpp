@@ -2,7 +2,8 @@
 
 #include <cmath>
 #include <cstdint>
-#include <cstring>
+
+#include "graff/port/speed.hpp"
 
 #ifdef __SSE2__
 #include <immintrin.h>
@@ -30,18 +31,6 @@ struct Lanes<1> {
   static unsigned greater(Vector a, Vector b) { return a > b ? 1U : 0U; }
   /// x[i] where bit i is set, and else 0.
   static Vector where(unsigned bits, Vector x) { return (bits & 1U) != 0 ? x : 0; }
-  /// 2 where |x| >= 2, and else 0. That is one bit of the exponent.
-  static Vector two_if_beyond(Vector x) { return cast<float>(cast<std::uint32_t>(x) & 0x40000000U); }
-  /// Their bits joined, which is beyond 2 where either is.
-  static Vector either(Vector a, Vector b) { return cast<float>(cast<std::uint32_t>(a) | cast<std::uint32_t>(b)); }
-
- private:
-  template <class To, class From>
-  static To cast(From from) {
-    To to;
-    std::memcpy(&to, &from, sizeof to);
-    return to;
-  }
 };
 
 #ifdef __SSE2__
@@ -59,8 +48,6 @@ struct Lanes<4> {
     return _mm_and_ps(
         x, _mm_castsi128_ps(_mm_cmpeq_epi32(_mm_and_si128(_mm_set1_epi32(static_cast<int>(bits)), own), own)));
   }
-  static Vector two_if_beyond(Vector x) { return _mm_and_ps(x, all(2)); }
-  static Vector either(Vector a, Vector b) { return _mm_or_ps(a, b); }
 };
 #endif
 
@@ -96,12 +83,6 @@ struct Lanes<4> {
   static Vector where(unsigned bits, Vector x) {
     return vbslq_f32(vtstq_u32(vdupq_n_u32(bits), uint32x4_t{1, 2, 4, 8}), x, all(0));
   }
-  static Vector two_if_beyond(Vector x) {
-    return vreinterpretq_f32_u32(vandq_u32(vreinterpretq_u32_f32(x), vreinterpretq_u32_f32(all(2))));
-  }
-  static Vector either(Vector a, Vector b) {
-    return vreinterpretq_f32_u32(vorrq_u32(vreinterpretq_u32_f32(a), vreinterpretq_u32_f32(b)));
-  }
 };
 #endif
 
@@ -122,8 +103,6 @@ struct Lanes<8> {
     const __m256i set = _mm256_and_si256(_mm256_set1_epi32(static_cast<int>(bits)), own);
     return _mm256_and_ps(x, _mm256_castsi256_ps(_mm256_cmpeq_epi32(set, own)));
   }
-  static Vector two_if_beyond(Vector x) { return _mm256_and_ps(x, all(2)); }
-  static Vector either(Vector a, Vector b) { return _mm256_or_ps(a, b); }
 };
 #endif
 
@@ -139,12 +118,6 @@ struct Lanes<16> {
   static Vector sqrt(Vector x) { return _mm512_maskz_sqrt_ps(0xFFFF, x); }
   static unsigned greater(Vector a, Vector b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ); }
   static Vector where(unsigned bits, Vector x) { return _mm512_maskz_mov_ps(static_cast<__mmask16>(bits), x); }
-  static Vector two_if_beyond(Vector x) {
-    return _mm512_castsi512_ps(_mm512_and_si512(_mm512_castps_si512(x), _mm512_castps_si512(all(2))));
-  }
-  static Vector either(Vector a, Vector b) {
-    return _mm512_castsi512_ps(_mm512_or_si512(_mm512_castps_si512(a), _mm512_castps_si512(b)));
-  }
 };
 #endif
 
@@ -171,20 +144,28 @@ int lowest_bit(Bits bits) {
   return __builtin_ctz(static_cast<unsigned>(bits));
 }
 
-/// Appends those of from[0..16) that `mask` selects to a row of 16 with `filled` in use, running over into the start
-/// of `next_row`, which is `row` itself if there is room. Lanes past the last one appended may be overwritten.
-inline void append_selected(const float* from, unsigned mask, int filled, float* row, float* next_row) {
+/// Appends the lanes that `mask` selects of `count` rows, each `stride` floats after the last, to as many rows of 16
+/// with `filled` in use. They run over into the start of `next_rows`, which is `rows` itself if there is room. Lanes
+/// past the last one appended may be overwritten.
+[[gnu::always_inline]] inline void append_selected(const float* from, int count, int stride, unsigned mask, int filled,
+                                                   float* rows, float* next_rows) {
 #ifdef __AVX512F__
-  const __m512 packed = _mm512_maskz_compress_ps(static_cast<__mmask16>(mask), _mm512_load_ps(from));
   const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const __m512 turned = _mm512_maskz_permutexvar_ps(0xFFFF, _mm512_sub_epi32(lanes, _mm512_set1_epi32(filled)), packed);
-  const __m512 joined = _mm512_mask_mov_ps(_mm512_load_ps(row), static_cast<__mmask16>(0xFFFFU << filled), turned);
-  _mm512_store_ps(next_row, turned);  // With no branch: if it is the same row, the next store mends it.
-  _mm512_store_ps(row, joined);
+  for (int k = 0; k < count; ++k, from += stride, rows += 16, next_rows += 16) {
+    const __m512 packed = _mm512_maskz_compress_ps(static_cast<__mmask16>(mask), _mm512_load_ps(from));
+    const __m512 turned =
+        _mm512_maskz_permutexvar_ps(0xFFFF, _mm512_sub_epi32(lanes, _mm512_set1_epi32(filled)), packed);
+    const __m512 joined = _mm512_mask_mov_ps(_mm512_load_ps(rows), static_cast<__mmask16>(0xFFFFU << filled), turned);
+    _mm512_store_ps(next_rows, turned);  // With no branch: if it is the same row, the next store mends it.
+    _mm512_store_ps(rows, joined);
+  }
 #else
+  // Lane by lane, so that the mask's unforeseeable length costs one branch, and not one for each row.
   for (; mask != 0; mask &= mask - 1, ++filled) {
-    float* const to = filled < 16 ? row + filled : next_row + (filled - 16);
-    *to = from[lowest_bit(mask)];
+    const float* const lane = from + lowest_bit(mask);
+    float* const to = filled < 16 ? rows + filled : next_rows + (filled - 16);
+    GRAFF_UNROLLED
+    for (int k = 0; k < count; ++k) to[16 * k] = lane[stride * k];
   }
 #endif
 }
