@@ -81,11 +81,20 @@ void register_pair(const Scan& target, const Scan& source, const Options& option
   register_scans(target, table, source, options, inliers, meter, arena, result);
 }
 
-/// Returns whether there was one.
+/// Whether surfaces lie all round the origin. They cannot then have been seen from their other side.
+bool surrounds_origin(const Scan& scan) {
+  Point ahead = Point::Zero();
+  for (const Surfel& surfel : scan.fine.surfels) ahead += surfel.centre.normalized();
+  const auto behind = std::count_if(scan.fine.surfels.begin(), scan.fine.surfels.end(),
+                                    [&](const Surfel& surfel) { return surfel.centre.dot(ahead) < 0; });
+  return static_cast<float>(behind) > kLeastBehind * static_cast<float>(scan.fine.surfels.size());
+}
+
+/// Those that are in doubt. Returns whether there was one.
 bool forget_guessed_viewpoints(const Cloud& target, const Cloud& source, Scan& fixed, Scan& moving) {
   bool any_guessed = false;
   for (const auto& [cloud, scan] : {std::pair(&target, &fixed), std::pair(&source, &moving)}) {
-    if (cloud->viewpoint != Viewpoint::kDetect || !scan->seen) continue;
+    if (cloud->viewpoint != Viewpoint::kDetect || !scan->seen || surrounds_origin(*scan)) continue;
     scan->sided = scan->seen = false;
     any_guessed = true;
   }

@@ -57,6 +57,10 @@ inline constexpr float kClearShare = 0.97F;
 inline constexpr float kHiddenVoxels = 2;
 inline constexpr float kMostHidden = 0.15F;
 
+/// A cloud surrounds its origin if this share of it lies behind, as seen towards the rest. A camera has none there, and
+/// a spinning scanner indoors about half.
+inline constexpr float kLeastBehind = 0.1F;
+
 /// In radii of the cloud. From further, it would fill under 15 degrees of the sensor's view.
 inline constexpr float kFarthestSensor = 8;
 
