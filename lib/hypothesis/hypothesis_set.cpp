@@ -116,11 +116,14 @@ inline void HypothesisSet::explore(Real scale, Meter& meter) {
   }
 }
 
-/// Whether a pose would only be one more of the best one's minima, of which enough have been seen.
+/// Whether a pose would only be the best one again, or one more of its minima, of which enough have been seen.
 bool HypothesisSet::has_returned(const Pose& pose) {
-  const Hypothesis& known = best();
-  const bool returned = known.evidence.significant() && known.heavy_tails && known.times_found >= kEnoughFinds &&
-                        are_near(scene_, known.pose, pose);
+  Hypothesis& known = *order_[0];
+  if (!known.evidence.significant() || !are_near(scene_, known.pose, pose)) return false;
+  const bool same = known.firm && known.evidence.log_false_alarms <= kOverwhelming &&
+                    known.squared_distance(step_between(known.pose, pose)) <= kSamePose;
+  const bool returned = same || (known.heavy_tails && known.times_found >= kEnoughFinds);
+  known.times_found += same ? 1 : 0;
   returns_ += returned ? 1 : 0;
   return returned;
 }

@@ -100,7 +100,8 @@ class Ransac {
         continue;
       }
       const std::uint32_t fewest = draws_in_lanes(scene_) ? kLeastChunk : 2;
-      draw(std::clamp(std::min(progress.drawn, static_cast<std::uint32_t>(remaining) + 1), fewest, largest), progress);
+      const std::uint32_t most = (draws_in_lanes(scene_) && !found ? kLaneGrowth : 1) * progress.drawn;
+      draw(std::clamp(std::min(most, static_cast<std::uint32_t>(remaining) + 1), fewest, largest), progress);
     }
     return true;
   }
@@ -125,7 +126,7 @@ class Ransac {
     Plan plan{pool_, {}, floor(), scale_, false, lenient ? kReachOut : 1, is_long ? kSeldom * kSeldom : kSeldom};
     progress.drawn += count;
     const auto run_plain_round = [&] {
-      const Round round = run_round(plan, count);
+      const Round round = run_round(plan, count, found || is_long ? 0 : promising_count(progress.drawn));
       progress.flooded |= lenient && round.crowd > 0;
       // A flood may have kept a rival off the shortlist.
       if (!(lenient && progress.flooded)) progress.coverage += round.coverage;
@@ -145,6 +146,12 @@ class Ransac {
     progress.coverage += hasty;
     if (is_long && progress.long_rounds % kSeldom == 0) run_plain_round();
     if (is_long && progress.long_rounds++ % kCoherentRound == 0 && !found) try_coherent(count);
+  }
+
+  /// In lanes, a short round costs less than optimising its poses. So few samples seldom hit a pose with fewer pairs.
+  std::uint32_t promising_count(std::uint32_t drawn) const {
+    if (!draws_in_lanes(scene_)) return 0;
+    return recalled(static_cast<Real>(pool_.size()) / std::cbrt(static_cast<Real>(drawn)));
   }
 
   /// Real errors give a pose many minima, and samples of the pairs near it lead to the others. This is the inner RANSAC
@@ -241,10 +248,14 @@ class Ransac {
     return merged;
   }
 
-  Round run_round(const Plan& plan, std::uint32_t count) {
+  /// If its best candidate has fewer pairs than `promising`, the round is given up and covers nothing.
+  Round run_round(const Plan& plan, std::uint32_t count, std::uint32_t promising = 0) {
     const Chunk merged = sample(plan, count);
     // The poses of a symmetric scene come from one sample, and are equally rough.
     const Span<const Candidate> candidates = merged.candidates.items();
+    const Candidate* last = merged.candidates.last();
+    const std::uint32_t crowd = last != nullptr ? last->count : 0;
+    if (!candidates.empty() && candidates[0].count < promising) return {{}, crowd};
     const std::uint32_t as_rough = candidates.empty() ? 0 : recalled(static_cast<Real>(candidates[0].count));
     for (const Candidate& candidate : candidates) {
       if (candidate.count < std::min(floor(), as_rough)) continue;
@@ -258,8 +269,7 @@ class Ransac {
             hypotheses_.best().heavy_tails ? plan.scale : std::max(plan.scale, hypotheses_.scale(plan.scale)), meter_);
       }
     }
-    const Candidate* last = merged.candidates.last();
-    return meter_.stopped() ? Round{} : Round{merged.coverage, last != nullptr ? last->count : 0};
+    return meter_.stopped() ? Round{} : Round{merged.coverage, crowd};
   }
 
   const Scene& scene_;

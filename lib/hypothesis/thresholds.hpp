@@ -50,6 +50,9 @@ inline constexpr std::uint32_t kLeastChunk = 32;
 inline constexpr std::uint32_t kLongRound = 2048;
 inline constexpr std::uint32_t kRoundPart = 16;
 
+/// Until a pose is found, a round in lanes has this many times the samples so far: its cost is mostly in optimising.
+inline constexpr std::uint32_t kLaneGrowth = 3;
+
 /// Samples that share lines succeed together. So a chunk uses its lines once more for each so many samples that it has:
 /// the longer the search, the rarer a right line, and the less that matters.
 inline constexpr std::uint32_t kLeastRegrouped = 32;
