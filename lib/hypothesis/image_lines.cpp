@@ -35,6 +35,26 @@ Vectors along(const std::array<Vectors, 3>& axes, const Vectors& v) {
   return {axes[0].dot(v), axes[1].dot(v), axes[2].dot(v)};
 }
 
+/// Each lane's list of steps of the scan, from 1 to kScan, as the digits of a whole number. A float holds four, and
+/// a branch seldom has more roots.
+constexpr float kRadix = 2 * kScan;
+
+/// Takes off the last digit, which is 0 if there was none.
+Floats pop_digit(Floats& digits) {
+  const Floats rest = (digits * (1 / kRadix) - 0.25F + port::kRounder) - port::kRounder;
+  return std::exchange(digits, rest) - rest * kRadix;
+}
+
+/// Halfway between this step's angle and the one before, to a quarter of a degree.
+Angle<Floats> angle_before(Floats step) {
+  const Floats quarter = (step - (kScan + 1) / 2.0F) * static_cast<float>(kPi / 2 / kScan);  // Less an eighth of a turn
+  const Floats tangent = quarter * (1 + square(quarter) * (0.3176F + 0.2033F * square(quarter)));
+  const Floats c = 1 - square(tangent);
+  const Floats s = 2 * tangent;
+  const Floats scale = -1 / square(1 + square(tangent));
+  return {(c * c - s * s) * scale, 2 * c * s * scale};
+}
+
 }  // namespace
 
 [[gnu::flatten]] LineSamples::LineSamples(const Table& table, const Indices& indices, bool overlapping)
@@ -106,58 +126,55 @@ void LineSamples::find_roots(unsigned samples) {
     ordered_[k] = {if_negative(order, other.a, own.a), if_negative(order, other.b, own.b)};
   }
 
-  // A float holds the signs of half the scan, as the bits of a whole number.
-  static constexpr int kHalf = kScan / 2;
-  std::array<std::array<Floats, kScan>, 2> values;
-  std::array<std::array<Floats, 2>, 2> signs{};
-  for (int step = kHalf - 1; step >= 0; --step) {
+  const auto values_at = [&](int step) {
+    const Angle<float> alpha{kCosines[step], kSines[step]};
+    return ordered_[0].at(alpha).values_of(ordered_[1].at(alpha), [](Floats x) { return root(x); });
+  };
+  std::array<Floats, 2> changes{};  // Of sign, on each branch
+  std::array<Floats, 2> before = values_at(0);
+  for (int step = 1; step <= kScan; ++step) {
+    const std::array<Floats, 2> values = values_at(step % kScan);
 #pragma GCC unroll 2
-    for (int half = 0; half < 2; ++half) {
-      const Angle<float> alpha{kCosines[half * kHalf + step], kSines[half * kHalf + step]};
-      const std::array<Floats, 2> both =
-          ordered_[0].at(alpha).values_of(ordered_[1].at(alpha), [](Floats x) { return root(x); });
-      for (int branch = 0; branch < 2; ++branch) {
-        values[branch][half * kHalf + step] = both[branch];
-        signs[branch][half] = 2 * signs[branch][half] + (both[branch] > 0 ? filled(1) : Floats{});
-      }
+    for (int k = 0; k < 2; ++k) {
+      changes[k] = values[k] * before[k] < 0 ? changes[k] * kRadix + static_cast<float>(step) : changes[k];
     }
+    before = values;
   }
-  roots_ = {};
-  root_count_ = next_root_ = 0;
-  for (int lane = 0; lane < kSamples; ++lane) {
-    const auto positive = [&](int branch) {
-      const auto bits = [&](int half) { return static_cast<std::uint32_t>(lane_of(signs[branch][half], lane)); };
-      return bits(0) | bits(1) << kHalf;
-    };
-    const auto value_at = [&](unsigned branch, unsigned angle) { return lane_of(values[branch][angle], lane); };
-    const auto put = [&](int index, const Angle<float>& alpha, float branch) {
-      lane_of(roots_[index].alpha.c, lane) = alpha.c;
-      lane_of(roots_[index].alpha.s, lane) = alpha.s;
-      lane_of(roots_[index].beta.c, lane) = branch;
-    };
-    if ((samples >> lane & 1U) == 0) continue;
-    root_count_ = std::max(root_count_, for_each_root({positive(0), positive(1)}, value_at, kMostRotations, put));
+
+  next_root_ = 0;
+  for (root_count_ = 0; root_count_ < int{kMostRotations}; ++root_count_) {
+    const unsigned left = samples & Samples::greater(changes[0] + changes[1], Floats{});
+    if (left == 0) break;
+    const auto first = changes[0] > 0;
+    Floats digits = first ? changes[0] : changes[1];
+    roots_[root_count_] = {angle_before(pop_digit(digits)), {first ? filled(1) : filled(-1), Floats{}}, left};
+    changes = {first ? digits : changes[0], first ? changes[1] : digits};
   }
 }
 
 /// Each step is taken for all roots in turn, so that none waits for its own last result.
 void LineSamples::polish_roots() {
-  const Span<Root> roots(roots_.data(), static_cast<std::size_t>(root_count_));
-  for (Root& root : roots) root.alpha = root.alpha.normalized();  // NaN where there is no root
-  for (Root& root : roots) root.beta = ordered_[0].at(root.alpha).zero(root.beta.c);
-  for (int pass = 0; pass < 2; ++pass) {
-    for (std::size_t k = 0; k < roots.size(); ++k) {
-      auto& [alpha, beta] = roots[k];
-      const Floats step =
-          improve(ordered_[0].linearized(alpha, beta), ordered_[1].linearized(alpha, beta), alpha, beta);
-      converged_[k] = Samples::greater(filled(kConvergedStep), step);
-    }
+  const auto roots = [&] { return Span<Root>(roots_.data(), static_cast<std::size_t>(root_count_)); };
+  const auto step = [&](Root& root) {
+    return improve(ordered_[0].linearized(root.alpha, root.beta), ordered_[1].linearized(root.alpha, root.beta),
+                   root.alpha, root.beta);
+  };
+  for (Root& root : roots()) root.beta = ordered_[0].at(root.alpha).zero(root.beta.c);
+  for (Root& root : roots()) step(root);
+  if (overlapping_) {  // Few are left.
+    for (Root& root : roots()) root.samples &= place(root);
+    root_count_ = static_cast<int>(
+        std::remove_if(roots().begin(), roots().end(), [](const Root& root) { return root.samples == 0; }) -
+        roots_.data());
   }
+  for (Root& root : roots()) step(root);
+  for (Root& root : roots()) root.samples &= Samples::greater(filled(kConvergedStep), step(root));
 }
 
 /// Returns the samples for which this root is a pose.
 unsigned LineSamples::place(const Root& root) {
-  const auto& [alpha, beta] = root;
+  const Angle<Floats>& alpha = root.alpha;
+  const Angle<Floats>& beta = root.beta;
   unsigned kept = ~0U;
   const std::array<Vectors, 3> arms{Vectors{}, turned(alpha, beta, lines_[1].centre),
                                     turned(alpha, beta, lines_[2].centre)};
@@ -180,7 +197,7 @@ unsigned LineSamples::place(const Root& root) {
 bool LineSamples::next(unsigned samples, Pose& pose) {
   while (waiting_ == 0) {
     if (next_root_ == root_count_) return false;
-    waiting_ = place(roots_[next_root_]) & converged_[next_root_] & samples;
+    waiting_ = place(roots_[next_root_]) & roots_[next_root_].samples & samples;
     if (waiting_ != 0) write_poses(roots_[next_root_]);
     ++next_root_;
   }

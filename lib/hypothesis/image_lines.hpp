@@ -42,6 +42,7 @@ class LineSamples {
   struct Root {
     Angle<Floats> alpha;
     Angle<Floats> beta;  // Until it is solved for, its cosine holds the branch.
+    unsigned samples;    // That have it
   };
 
   void find_roots(unsigned samples);
@@ -56,7 +57,6 @@ class LineSamples {
   std::array<Triple<Floats>, 3> source_axes_;
   std::array<Triple<Floats>, 2> pulls_;  // How the second and third lines' offsets move the first line's centre
   std::array<Root, kMostRotations> roots_;
-  std::array<unsigned, kMostRotations> converged_;
   Triple<Floats> place_;                   // Of the first line's centre
   std::array<Triple<Floats>, 4> columns_;  // Of the poses
   int root_count_ = 0;
