@@ -24,17 +24,25 @@ struct PlacedLines {
         centre(turned(rotation, position.triple(PositionBlock::kSourceCentre)) - back),
         direction(turned(rotation, row.triple(DirectionBlock::kSourceAxis))) {}
 
-  /// The lanes whose centre is off its plane, or beyond the reach of its segment.
-  unsigned misplaced(float error, float tolerance, bool overlapping) const {
-    const V leaning = L::abs(position.triple(PositionBlock::kLean).dot(centre));
-    const V spread = position(PositionBlock::kSpread) * centre.dot(centre);
+  V leaning() const { return L::abs(position.triple(PositionBlock::kLean).dot(centre)); }
+  V spread() const { return position(PositionBlock::kSpread) * centre.dot(centre); }
+
+  /// The lanes whose centre is off its plane,
+  unsigned misplaced(float error, float tolerance) const {
     const V off =
         L::abs(row.triple(DirectionBlock::kTargetAxis).dot(centre)) - (position(PositionBlock::kArm) + 0.5F) * error;
-    const unsigned failed = L::greater(off * L::abs(off), (spread + leaning * leaning) * square(tolerance));
-    if (!overlapping) return failed;
-    // The segment's half angle is the deviation of its sight over its lean.
-    const V beyond = leaning - position(PositionBlock::kLeanSize) * position(PositionBlock::kBehind);
-    return failed | L::greater(beyond * L::abs(beyond), spread);
+    return L::greater(off * L::abs(off), (spread() + square(leaning())) * square(tolerance));
+  }
+  /// or beyond the reach of its segment, whose half angle is the deviation of its sight over its lean;
+  unsigned apart() const {
+    const V beyond = leaning() - position(PositionBlock::kLeanSize) * position(PositionBlock::kBehind);
+    return L::greater(beyond * L::abs(beyond), spread());
+  }
+  /// and those that cross their plane, or are behind the camera.
+  unsigned turned_away(float error, float tolerance) const {
+    return L::greater(L::abs(row.triple(DirectionBlock::kTargetAxis).dot(direction)),
+                      row(DirectionBlock::kDeviation) * tolerance + error) |
+           L::greater(-position(PositionBlock::kBehind), centre.z);
   }
 
   /// As overlap(), on a line of tangents.
@@ -58,9 +66,10 @@ struct PlacedLines {
 
 }  // namespace
 
-ImageScore::ImageScore(const Scene& scene, Real scale, bool overlapping, Span<const Mask> duplicates)
+ImageScore::ImageScore(const Scene& scene, Real scale, bool overlapping, Span<const Mask> duplicates, Masks scratch)
     : scene_(scene),
       duplicates_(duplicates),
+      touching_(scratch),
       error_(static_cast<float>(kLooseShare * scene.sample_error(scale))),
       tolerance_(static_cast<float>(scale * kTolerance)),
       overlapping_(overlapping) {}
@@ -76,30 +85,33 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
   for (std::size_t block = 0; block < set.size(); ++block) {
     unsigned failed = 0;
     for (int lane = 0; lane < kBlock; lane += kLanes) {
-      failed |= PlacedLines(table, block * kBlock + lane, rotation, back).misplaced(error_, tolerance_, overlapping_)
-                << lane;
+      const PlacedLines placed(table, block * kBlock + lane, rotation, back);
+      failed |= (placed.misplaced(error_, tolerance_) | (overlapping_ ? placed.apart() : 0)) << lane;
     }
     set[block] = static_cast<Mask>(scene_.fitted[block] & ~failed);
     count += port::count_bits(set[block]);
     if (count + (set.size() - 1 - block) * kBlock < least) return {};
   }
 
+  // Of all blocks: to pass over the empty ones would cost more in branches.
   for (std::size_t block = 0; block < set.size() && count >= least; ++block) {
-    for_each_run<kLanes>(set[block], [&](int lane, unsigned members) {
+    unsigned failed = 0;
+    unsigned apart = duplicates_[block];
+    for (int lane = 0; lane < kBlock; lane += kLanes) {
       const PlacedLines placed(table, block * kBlock + lane, rotation, back);
-      const unsigned failed = L::greater(L::abs(placed.row.triple(DirectionBlock::kTargetAxis).dot(placed.direction)),
-                                         placed.row(DirectionBlock::kDeviation) * tolerance_ + error_) |
-                              L::greater(-placed.position(PositionBlock::kBehind), placed.centre.z);
-      count -= port::count_bits(members & failed << lane);
-      set[block] &= static_cast<Mask>(~(failed << lane));
-    });
+      failed |= placed.turned_away(error_, tolerance_) << lane;
+      apart |= placed.apart() << lane;
+    }
+    count -= port::count_bits(set[block] & failed);
+    set[block] &= static_cast<Mask>(~failed);
+    touching_[block] = static_cast<Mask>(set[block] & ~apart);
   }
   if (count < least) return {};
   if (2 * count > scene_.pairs.size()) return {pose, count, static_cast<Real>(count)};
 
   V overlaps{};
   for (std::size_t block = 0; block < set.size(); ++block) {
-    for_each_run<kLanes>(set[block] & ~duplicates_[block], [&](int lane, unsigned members) {
+    for_each_run<kLanes>(touching_[block], [&](int lane, unsigned members) {
       overlaps += L::where(members >> lane, PlacedLines(table, block * kBlock + lane, rotation, back).overlap());
     });
   }

@@ -9,7 +9,7 @@ namespace graff::detail {
 class ImageScore {
  public:
   /// With `overlapping`, a match counts only if its segments may overlap.
-  ImageScore(const Scene& scene, Real scale, bool overlapping, Span<const Mask> duplicates);
+  ImageScore(const Scene& scene, Real scale, bool overlapping, Span<const Mask> duplicates, Masks scratch);
 
   /// Writes the matches that loosely agree, and scores their overlap, or their number if they are most. The count is 0
   /// if it is under `least`.
@@ -18,6 +18,7 @@ class ImageScore {
  private:
   const Scene& scene_;
   Span<const Mask> duplicates_;
+  Masks touching_;
   float error_;
   float tolerance_;
   bool overlapping_;

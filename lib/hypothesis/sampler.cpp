@@ -67,7 +67,7 @@ void Sampler::draw_lines(const Scene& scene, const HypothesisSet& hypotheses, co
 void Sampler::score_lines(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, LineSamples& samples,
                           unsigned drawn, Chunk& chunk, Meter& meter) {
   const Work price = work::kSplit / 2 + work::kDirectionBlock * scene.table.blocks();
-  const ImageScore score_of(scene, plan.leniency * plan.scale, plan.overlapping, hypotheses.duplicates());
+  const ImageScore score_of(scene, plan.leniency * plan.scale, plan.overlapping, hypotheses.duplicates(), spare_);
   const Real error = scene.sample_error(plan.scale);
   for (Pose pose; samples.next(drawn, pose) && meter.spend(price);) {
     const Candidate* best = undisputed(chunk, scene);

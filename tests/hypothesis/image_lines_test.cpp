@@ -68,7 +68,8 @@ TEST_CASE("The score of an image keeps the inliers and few others, and sums thei
     std::vector<detail::Mask> set(image.scene.blocks());
     std::vector<detail::Mask> duplicates(set.size());
     duplicates[1] = 0x0F0F;
-    const detail::ImageScore score_of(image.scene, 1, seed % 2 == 0, duplicates);
+    std::vector<detail::Mask> scratch(set.size());
+    const detail::ImageScore score_of(image.scene, 1, seed % 2 == 0, duplicates, scratch);
     const detail::Candidate candidate = score_of(image.truth, 0, set);
 
     const std::vector<std::uint32_t> inliers = reference::inliers(problem, problem.target_from_source, kTolerance);
