@@ -86,6 +86,28 @@ TEST_CASE("Scans of two places are no_consensus") {
   }
 }
 
+TEST_CASE("Scans that surround their sensors are refuted by their empty space, though most of them agrees") {
+  for (std::uint32_t seed = 0; seed < trials(2); ++seed) {
+    ScanPair pair(Place::kRoom, seed);
+    std::vector<float>& values = pair.source.values;
+    for (std::size_t k = 0; k < values.size(); k += 4) {
+      Eigen::Map<Eigen::Vector3f> point(&values[k]);
+      const Vector3 ray = pair.world_from_source.rotation * point.cast<Real>();
+      // Many small things stand where the target saw none.
+      const Vector3 place = (6 * ray.normalized()).array().floor() + 6;
+      Random thing(static_cast<std::uint32_t>(place.allFinite() ? place.dot(Vector3(1, 13, 169)) : 0));
+      if (thing.below(3) == 0) point *= static_cast<float>(thing.uniform(Real(0.4), Real(0.8)));
+    }
+    const CloudResult result = registered(pair);
+    CHECK(result.status == Status::kNoConsensus);
+    CHECK(result.target_seen_from_origin);
+    CHECK(result.source_seen_from_origin);
+    CloudMemory memory;
+    CHECK(register_clouds(pair.target.cloud(Viewpoint::kUnknown), pair.source.cloud(Viewpoint::kUnknown), {}, memory)
+              .status == Status::kOk);
+  }
+}
+
 TEST_CASE("An empty room is ambiguous, with the true pose among its answers, until a prior settles it") {
   for (std::uint32_t seed = 0; seed < trials(4); ++seed) {
     ScanPair pair(Place::kEmptyRoom, seed, lidar_of_kind(seed));
