@@ -112,7 +112,9 @@ Findings search(const Scan& target, const PairTable& table, const Scan& source, 
 bool is_rival(const Overlap& other, const Overlap& best) {
   if (other.evidence() > kCloseShare * best.evidence()) return true;
   // How much agrees depends on where each pose puts the sensors, so a lead in that alone refutes nothing.
-  const bool refuted = kIntrudingNats * (other.intruding - best.intruding) > -kLogFalseAlarms;
+  // Some units intrude at a right pose too, and their count varies by its root.
+  const float excess = other.intruding - best.intruding - std::sqrt(2 * best.intruding);
+  const bool refuted = kIntrudingNats * excess > -kLogFalseAlarms;
   return !refuted && other.evidence() > kFarShare * best.evidence();
 }
 
