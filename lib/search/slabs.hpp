@@ -52,12 +52,12 @@ class SlabCounter {
     const std::size_t slot = block % kBlocks * kBlock + lane;
     if (slab > 0) doubled_ |= Slots{(1U << Width) - 1} << slot;
     // Scaled so that the slab touches a subcell only if the value at its centre is within kTouching. The value is that
-    // of the first subcell, and starts from the least signed number, so that one comparison tests both ends.
+    // of the first subcell, and the slab ends at the largest signed number, so that one comparison tests both ends.
     const V scale = (kTouching - kRounded) / (width + reach);
     const auto store = [&](int row, const V& field, std::uint32_t offset) {
       S::store_words(&slabs_[4 * slab + row][slot], field, offset);
     };
-    store(0, (value - (slope.x + slope.y + slope.z) * (Side - 1)) * scale, 0x8000 + kTouching);
+    store(0, (value - (slope.x + slope.y + slope.z) * (Side - 1)) * scale, 0x8000 - kTouching);
     store(1, slope.x * (2 * scale), 0);
     store(2, slope.y * (2 * scale), 0);
     store(3, slope.z * (2 * scale), 0);
@@ -96,8 +96,9 @@ class SlabCounter {
   }
 
  private:
-  /// A value or a count that wraps round only keeps a subcell alive. With this scale, no value does.
-  static constexpr int kTouching = 8000;
+  /// A value or a count that wraps round only keeps a subcell alive. With this scale, no value wraps into the slab;
+  /// and for two subcells a side, the test is that of a sign.
+  static constexpr int kTouching = 0x8000 / Side;
   /// Half a unit for the value and for each of up to nine steps, and one for the rounding of floats.
   static constexpr int kRounded = 6;
 
@@ -136,7 +137,7 @@ class SlabCounter {
     const Misses last = values_of(Used - 1, slot);
 #pragma GCC unroll 64
     for (int k = 0; k < kRegisters; ++k) {
-      S::count_above(Used == 1 ? first[k] : S::larger(first[k], last[k]), 2 * kTouching - 0x8000, misses[k]);
+      S::count_below(Used == 1 ? first[k] : S::smaller(first[k], last[k]), 0x8000 - 2 * kTouching, misses[k]);
     }
   }
 
@@ -180,6 +181,7 @@ template <int Width = port::kWidestLanes, int Side = kSide>
       normal = if_negative(deviation, side, normal);
       value = deviation < 0 ? sideways : value;
     }
+    if (Width == 1 && failed != 0) return failed;
     const Triple<V> torque = source.cross(normal);
     const auto slope = [&](int k) {
       return value * by[k][0] + torque.x * by[k][1] + torque.y * by[k][2] + torque.z * by[k][3];
@@ -199,6 +201,7 @@ Split split_by_position(const OffsetBlock* placed, Span<const Mask> parent, cons
   return counter.split(parent, set, threshold, wanted, [&](std::size_t block, int lane) {
     const Offsets<Width> offsets(placed[block], lane);
     const auto outcome = offsets.template test<true>(ball, chord, tolerance);
+    if (Width == 1 && outcome.failed != 0) return outcome.failed;
     const auto put = [&](int slab) {
       const Triple<V>& normal = outcome.normals[slab];
       const V w = normal.dot(offsets.triple(OffsetBlock::kGap)) * step;

@@ -35,14 +35,14 @@ struct Shorts {
   }
 
   /// These two take the numbers as signed.
-  static Vector larger(Vector a, Vector b) {
+  static Vector smaller(Vector a, Vector b) {
     const auto x = reinterpret_cast<Signed>(a);
     const auto y = reinterpret_cast<Signed>(b);
-    return reinterpret_cast<Vector>(x > y ? x : y);
+    return reinterpret_cast<Vector>(x < y ? x : y);
   }
-  static void count_above(Vector x, std::int16_t limit, Vector& counts) {
+  static void count_below(Vector x, std::int16_t limit, Vector& counts) {
     __asm__("" : "+r"(limit));  // GCC 12 takes two instructions to compare with a constant.
-    counts -= reinterpret_cast<Vector>(reinterpret_cast<Signed>(x) > limit);
+    counts -= reinterpret_cast<Vector>(reinterpret_cast<Signed>(x) < limit);
   }
 
   /// Bit k is set where number k is at most the limit.
@@ -77,11 +77,11 @@ struct Shorts<1> {
   static Vector from(Function value_at) {
     return static_cast<Vector>(value_at(0));
   }
-  static Vector larger(Vector a, Vector b) {
-    return static_cast<std::int32_t>(a) > static_cast<std::int32_t>(b) ? a : b;
+  static Vector smaller(Vector a, Vector b) {
+    return static_cast<std::int32_t>(a) < static_cast<std::int32_t>(b) ? a : b;
   }
-  static void count_above(Vector x, std::int16_t limit, Vector& counts) {
-    counts += static_cast<std::int32_t>(x) > limit * 65536 ? 1 : 0;
+  static void count_below(Vector x, std::int16_t limit, Vector& counts) {
+    counts += static_cast<std::int32_t>(x) < limit * 65536 ? 1 : 0;
   }
   static std::uint64_t at_most(Vector counts, std::uint16_t limit) { return (counts & 0xFFFFU) <= limit ? 1 : 0; }
 };
