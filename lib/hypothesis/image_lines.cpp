@@ -184,12 +184,17 @@ unsigned LineSamples::place(const Root& root) {
     const Line& line = lines_[k];
     const Vectors centre = place_ + arms[k];
     kept &= Samples::greater(forward.dot(centre), -line.extent);
-    if (!overlapping_) continue;
-    // The segment's half angle is the deviation over the lean.
-    const Floats beyond =
-        magnitude(line.lean.dot(centre)) -
-        line.extent * (magnitude(line.lean.dot(turned(alpha, beta, line.product.b))) + line.deviation);
-    kept &= ~Samples::greater(beyond * magnitude(beyond), square(line.deviation) * centre.dot(centre));
+    const Vectors direction = turned(alpha, beta, line.product.b);
+    const Floats aside = line.lean.dot(centre);
+    const Floats slope = line.lean.dot(direction);
+    if (overlapping_) {  // The segment's half angle is the deviation over the lean.
+      const Floats beyond = magnitude(aside) - line.extent * (magnitude(slope) + line.deviation);
+      kept &= ~Samples::greater(beyond * magnitude(beyond), square(line.deviation) * centre.dot(centre));
+    } else {  // The point of the line that the image shows must be in front too.
+      const Vectors sight = line.product.a.cross(line.lean);
+      const Floats depth = (sight.dot(centre) * slope - sight.dot(direction) * aside) * slope;
+      kept &= ~Samples::greater(Floats{}, depth * sight.dot(forward));
+    }
   }
   return kept;
 }
