@@ -23,8 +23,8 @@ struct Hypothesis : Consensus {
   /// The step to the likeliest other minimum that is too near to be a rival, and that one's evidence.
   Vector6 neighbour = Vector6::Zero();
   Real neighbour_alarms = 0;
-  int times_found = 1;
-  bool firm = false;  ///< No motion rests on so few pairs that a wider search may well move it.
+  int times_found = 1;  ///< By local optimisation.
+  bool firm = false;    ///< No motion rests on so few pairs that a wider search may well move it.
   LmStop stop = LmStop::kInterrupted;
 
   bool determined() const { return held && free.count == 0; }

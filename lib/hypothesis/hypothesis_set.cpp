@@ -78,9 +78,9 @@ Real HypothesisSet::scale(Real guess) const {
 void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
   // A pose with less than half the support of one that is beyond chance is no rival.
   const auto least = static_cast<std::uint32_t>(best().evidence.significant() ? best().firm_support() / 2 : 0);
-  if (!meter.spend(4 * work::kSolve) || has_returned(pose)) return;
+  if (!meter.spend(4 * work::kSolve) || has_returned(pose, scale)) return;
   optimizer_.approach(pose, scale, spare(), meter);
-  if (has_returned(spare().pose)) return;
+  if (has_returned(spare().pose, scale)) return;
   const Real refused = optimizer_.refused().log_false_alarms;
   if (optimizer_.optimize(least, spare(), meter)) explore(scale, meter);
   if (optimizer_.refused().log_false_alarms < refused && size_ > 0) forget_blurs();
@@ -117,10 +117,12 @@ inline void HypothesisSet::explore(Real scale, Meter& meter) {
 }
 
 /// Whether a pose would only be the best one again, or one more of its minima, of which enough have been seen.
-bool HypothesisSet::has_returned(const Pose& pose) {
+bool HypothesisSet::has_returned(const Pose& pose, Real scale) {
   Hypothesis& known = *order_[0];
   if (!known.evidence.significant() || !are_near(scene_, known.pose, pose)) return false;
-  const bool same = known.firm && known.evidence.log_false_alarms <= kOverwhelming &&
+  // At a smaller scale it may yet lead elsewhere.
+  const bool same = known.firm && known.times_found > 0 && known.evidence.log_false_alarms <= kOverwhelming &&
+                    known.noise.scale <= (1 + kSteadyScale) * scale &&
                     known.squared_distance(step_between(known.pose, pose)) <= kSamePose;
   const bool returned = same || (known.heavy_tails && known.times_found >= kEnoughFinds);
   known.times_found += same ? 1 : 0;
@@ -217,6 +219,7 @@ void HypothesisSet::add_inlier(Index outlier, Meter& meter) {
 void HypothesisSet::adopt(const Pose& pose, LmStop stop, Real reach) {
   const bool allowed = optimizer_.adopt(pose, spare());
   spare().stop = stop;
+  spare().times_found = 0;
   find_basin(scene_, spare(), 0);
   std::size_t kept = 0;
   for (std::size_t k = 0; k < size_ && kept + 1 < kKept; ++k) {

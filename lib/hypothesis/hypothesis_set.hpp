@@ -48,7 +48,7 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
   void explore(Real scale, Meter& meter);
   bool is_blur(const Hypothesis& hypothesis) const;
   void forget_blurs();
-  bool has_returned(const Pose& pose);
+  bool has_returned(const Pose& pose, Real scale);
   bool widen(Meter& meter);
   void clear();
 
