@@ -17,28 +17,25 @@ class LinePair {
   LinePair(const Shape& first, const Shape& second);
 
   /// At pose(), of each line and its counterpart, one must hold the other's centre, nearly.
-  /// There is one anchor for all lanes, or one for each.
-  template <int Anchors, int Width>
-  Ways match(const Shapes<Anchors>& anchor, const Shapes<Width>& map) const {
-    using L = port::Lanes<Width>;
-    using V = typename L::Vector;
+  Ways match(const WideShapes& anchor, const WideShapes& map) const {
+    using L = WidestLanes;
+    using V = L::Vector;
     const V squared_tilt = map.tilt * map.tilt + (squared_tilt_ + square(anchor.tilt));
     const V angle_error = squared_tilt * (1 - square(cosine_)) + kRounding;
     const V cosine = map.axis.dot(anchor.axis);
     std::array<unsigned, 2> alike{L::greater(angle_error, square(cosine - cosine_)),
                                   L::greater(angle_error, square(cosine + cosine_))};
     // Among many lanes some always pass, and the branch would only be mispredicted.
-    if (Width < 8 && (alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
+    if (kLanes < 8 && (alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
 
     // Each tilt has its own feature's slide as a lever, or the way to the other.
     const Triple<V> offset = map.centre - anchor.centre;
-    const V moment =
-        offset.dot(Triple<V>{anchor.axis.x - V{}, anchor.axis.y - V{}, anchor.axis.z - V{}}.cross(map.axis));
+    const V moment = offset.dot(anchor.axis.cross(map.axis));
     const V error = map.shift * map.shift + (square(first_.shift) + square(second_.shift) + square(anchor.shift)) +
                     squared_tilt * (offset.dot(offset) + offset_.dot(offset_)) * 0.5F;
     alike[0] &= L::greater(error, square(moment - moment_));
     alike[1] &= L::greater(error, square(moment + moment_));
-    if (Width < 8 && (alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
+    if (kLanes < 8 && (alike[0] | alike[1]) == 0) return {alike[0], alike[1], alike[1], alike[0]};
 
     // The slides are times the squared sine. The sine itself is near the view's, which spares a root.
     const V squared_sine = 1 - cosine * cosine;
@@ -59,7 +56,7 @@ class LinePair {
     return ways;
   }
 
-  /// The anchors that may match with one partner, at a third of the cost: in angle, in moment and in the distance
+  /// The anchors that may match with one partner, by fewer operations: in angle, in moment and in the distance
   /// between their centres, whichever way they point.
   unsigned may_match(const WideShapes& anchors, const Shape& partner) const {
     using L = WidestLanes;

@@ -41,14 +41,14 @@ TEST_CASE("Two lines match their copies in the right way and at the right pose, 
                              truth.rotation * axes[k] * Real((way >> k & 1U) != 0 ? -1 : 1));
     }
     const detail::LinePair pair(seen[0], seen[1]);
-    const detail::LinePair::Ways ways = pair.match(mapped[0], in_every_lane(mapped[1]));
+    const detail::LinePair::Ways ways = pair.match(in_every_lane(mapped[0]), in_every_lane(mapped[1]));
     CHECK((ways[way] == 0) == slid_off(farthest > 1));
     CHECK((ways[way] == 0 || pair.may_match(in_every_lane(mapped[0]), mapped[1]) != 0));
     CHECK(step_between(pair.pose(mapped[0], mapped[1], way, 1), truth).norm() < Real(1e-3));
 
     // Along their common perpendicular
     mapped[1].centre = mapped[1].centre + mapped[0].axis.cross(mapped[1].axis) * 0.2F;
-    CHECK(pair.match(mapped[0], in_every_lane(mapped[1]))[way] == 0);
+    CHECK(pair.match(in_every_lane(mapped[0]), in_every_lane(mapped[1]))[way] == 0);
     mapped[1].centre = detail::to_floats(truth * random.in_cube(2));
     strangers_pass(pair.may_match(in_every_lane(mapped[0]), mapped[1]) != 0);
   }
