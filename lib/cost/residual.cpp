@@ -66,9 +66,7 @@ template <class T>
     second /= larger(sight.dot(centre) + sight.dot(half), splat<T>(kEpsilon));
     reach = root(target.tilt_variance(1) / target.tilt_variance(0));
   }
-  const T low = smaller(first, second);
-  const T high = larger(first, second);
-  return larger((smaller(high, reach) - larger(low, -reach)) / (larger(high, reach) - smaller(low, -reach)), T{});
+  return shared_part(smaller(first, second), larger(first, second), reach);
 }
 
 }  // namespace

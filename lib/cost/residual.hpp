@@ -59,6 +59,12 @@ inline bool are_segments(const Flat& target, const Flat& source) {
   return source.dim == 1 && target.dim == (target.is_sight ? 2 : 1);
 }
 
+/// What the interval from `low` to `high` shares with that from -reach to reach, over what either covers.
+template <class T>
+T shared_part(const T& low, const T& high, const T& reach) {
+  return larger((smaller(high, reach) - larger(low, -reach)) / (larger(high, reach) - smaller(low, -reach)), T{});
+}
+
 /// Of two segments, the length that both cover over the length that either does, as the camera sees them in PnL. A
 /// front end matches what it saw twice, so its right pairs overlap and few wrong ones do. 1 for other pairings.
 Real overlap(const Flat& target, const Flat& source, const Pose& pose);

@@ -1,7 +1,6 @@
 #include "hypothesis/image_score.hpp"
 
-#include <numeric>
-
+#include "cost/residual.hpp"
 #include "hypothesis/thresholds.hpp"
 #include "search/kernel.hpp"
 
@@ -58,9 +57,7 @@ struct PlacedLines {
     const V second = (along.dot(centre) + further) / larger(depth + deeper, tiny);
     const V spread = position(PositionBlock::kSpread);
     const V reach = L::sqrt(spread / (spread + square(position(PositionBlock::kLeanSize))));
-    const V low = smaller(first, second);
-    const V high = larger(first, second);
-    return larger((smaller(high, reach) - larger(low, -reach)) / (larger(high, reach) - smaller(low, -reach)), V{});
+    return shared_part(smaller(first, second), larger(first, second), reach);
   }
 };
 
@@ -115,9 +112,7 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
       overlaps += L::where(members >> lane, PlacedLines(table, block * kBlock + lane, rotation, back).overlap());
     });
   }
-  alignas(V) std::array<float, kLanes> sums;
-  L::store(sums.data(), overlaps);
-  return {pose, count, Real(std::accumulate(sums.begin(), sums.end(), 0.0F))};
+  return {pose, count, Real(sum_of_lanes(overlaps))};
 }
 
 }  // namespace graff::detail

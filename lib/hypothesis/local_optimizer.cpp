@@ -6,12 +6,11 @@
 namespace graff::detail {
 namespace {
 
-/// The cost is about the number of rows, so this stops within a tenth of a standard deviation. But a minimal sample's
+/// The cost is about the number of rows, so this stops within so many standard deviations. But a minimal sample's
 /// falls to 0, and would never stop.
-LmOptions converging(std::size_t pairs) {
+LmOptions converging(std::size_t pairs, Real deviations = kCloseEnough) {
   constexpr std::size_t kMostSteps = 20;
-  constexpr Real kCloseEnough = Real(0.1);
-  return {static_cast<int>(std::min(kMostSteps, pairs)), square(kCloseEnough) / 2 / static_cast<Real>(pairs)};
+  return {static_cast<int>(std::min(kMostSteps, pairs)), square(deviations) / 2 / static_cast<Real>(pairs)};
 }
 
 /// Rounding lets a planar pose creep out of its plane.
@@ -162,8 +161,9 @@ bool LocalOptimizer::settle(Hypothesis& hypothesis, const Matrix6& stiffness, st
     const bool steady = std::abs(hypothesis.noise.scale / scale - 1) <= kSteadyScale;
     if (chosen.empty() || (steady && (chosen.size() <= before || 2 * chosen.size() < least))) return true;
     before = chosen.size();
-    const LmResult found = minimize_mahalanobis(scorer_.selection(), hypothesis.pose, converging(before), meter,
-                                                Loss::kMixture, square(hypothesis.noise.scale), &stiffness);
+    const LmOptions options = converging(before, hypothesis.noise.held_down() ? kCloseEnoughIfHeld : kCloseEnough);
+    const LmResult found = minimize_mahalanobis(scorer_.selection(), hypothesis.pose, options, meter, Loss::kMixture,
+                                                square(hypothesis.noise.scale), &stiffness);
     hypothesis.pose = found.pose;
     hypothesis.stop = found.stop;
   }

@@ -20,6 +20,8 @@ class Ransac {
         chunks_(arena.take<Chunk>(kMostChunks)),
         pool_(arena.take<Index>(scene.units.size())) {
     for (Sampler& sampler : samplers_) sampler.allocate(arena, scene);
+    if (kLanes > 1 && takes_votes(scene)) votes_ = arena.take<ScrewVote>(samplers_.size());
+    for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene);
   }
 
   /// Searches at the stated noise, and if that finds nothing at the largest that it may stand for. A pose that shows
@@ -38,6 +40,10 @@ class Ransac {
     if (best.determined() || !best.plausible(scene_) || !meter_.spend(work::kMahalanobis * pool_.size())) return;
     const Span<const Index> inliers = inliers_first();
     const Span<const Index> leaders(inliers.end(), pool_.size() - inliers.size());
+    if (has_votes() && !leaders.empty()) {
+      run_round({inliers, leaders, floor(), scale_, false, true}, static_cast<std::uint32_t>(leaders.size()));
+      return;
+    }
     for (auto left = static_cast<std::size_t>(kSureHits) * leaders.size();
          left > 0 && !inliers.empty() && !meter_.stopped();) {
       const auto count = static_cast<std::uint32_t>(std::min<std::size_t>(left, kLongRound));
@@ -63,6 +69,7 @@ class Ransac {
   struct Progress {
     Coverage coverage;
     std::uint32_t drawn = 0;
+    std::uint32_t polled = 0;  // Leaders, in the coverage
     std::uint32_t long_rounds = 0;
     bool flooded = false;     // A lenient round was crowded.
     std::uint32_t crowd = 0;  // The most so far, of the rounds that were not lenient
@@ -71,6 +78,9 @@ class Ransac {
     Coverage coverage;
     std::uint32_t crowd = 0;  // About so many pairs agreed with each of a full shortlist of distinct poses.
   };
+
+  /// Without lanes a vote costs as much as a sample.
+  bool has_votes() const { return kLanes > 1 && !votes_.empty(); }
 
   /// Draws until a pose of `sought` units, the smallest that would matter, has had the hits that it needs.
   bool search_at(Real guess, std::uint32_t least, bool eager) {
@@ -83,7 +93,10 @@ class Ransac {
       const Hypothesis& best = hypotheses_.best();
       const bool found = best.evidence.significant();
       // Samples that were held to a much smaller noise missed rivals.
-      if (hypotheses_.scale(guess) > std::sqrt(kScaleStep) * scale_) progress.coverage = {};
+      if (hypotheses_.scale(guess) > std::sqrt(kScaleStep) * scale_) {
+        progress.coverage = {};
+        progress.polled = 0;
+      }
       set_scale(hypotheses_.scale(guess));
       const Real sought = std::max(static_cast<Real>(std::max(least, least_)),
                                    found ? best.firm_share() * static_cast<Real>(best.unit_count) : 0);
@@ -91,12 +104,19 @@ class Ransac {
       const Real needed = hits_needed(best);
       if (hits >= needed || meter_.stopped()) return hits >= kFairHits;
       const std::uint32_t largest = std::max(kLongRound, progress.drawn / kRoundPart);
-      const Real remaining =
-          std::min(static_cast<Real>(progress.drawn) * (needed / (hits + kEpsilon) - 1), static_cast<Real>(largest));
+      const Real remaining = has_votes() && polled_ > 0
+                                 ? static_cast<Real>(largest)
+                                 : std::min(static_cast<Real>(progress.drawn) * (needed / (hits + kEpsilon) - 1),
+                                            static_cast<Real>(largest));
       if (eager && best.evidence.log_false_alarms < kAmple && best.unit_count >= clear_count &&
           remaining > kWorthSkipping) {
         clear_count = best.unit_count + 1;
         if (best.firm && withstands_its_inliers()) break;
+        continue;
+      }
+      if (has_votes() && drawn_ >= kSamplesBeforeVotes && remaining > kWorthSkipping) {
+        if (progress.polled == size) break;  // Every sample has been tried.
+        poll((needed - hits) * static_cast<Real>(size) / (kLooseRecall * sought), progress);
         continue;
       }
       const std::uint32_t fewest = draws_in_lanes(scene_) ? kLeastChunk : 2;
@@ -123,7 +143,7 @@ class Ransac {
     // Beside a clean pose the floor is high. A rival must reach it even from a poor sample, as long as chance cannot.
     const bool lenient =
         found && !best.heavy_tails && best.evidence.chance.direction < kTyingShare && !progress.flooded;
-    Plan plan{pool_, {}, floor(), scale_, false, lenient ? kReachOut : 1, is_long ? kSeldom * kSeldom : kSeldom};
+    Plan plan{pool_, {}, floor(), scale_, false, false, lenient ? kReachOut : 1, is_long ? kSeldom * kSeldom : kSeldom};
     progress.drawn += count;
     const auto run_plain_round = [&] {
       const Round round = run_round(plan, count, found || is_long ? 0 : promising_count(progress.drawn));
@@ -146,6 +166,22 @@ class Ransac {
     progress.coverage += hasty;
     if (is_long && progress.long_rounds % kSeldom == 0) run_plain_round();
     if (is_long && progress.long_rounds++ % kCoherentRound == 0 && !found) try_coherent(count);
+  }
+
+  /// Takes the votes for up to `wanted` more leaders. Overlap is asked for as in draw().
+  void poll(Real wanted, Progress& progress) {
+    const Evidence& evidence = hypotheses_.best().evidence;
+    const bool overlapping = progress.crowd >= floor() && (!evidence.significant() || evidence.overlap_weight > 0);
+    const std::uint32_t most = std::min(std::clamp(kLaneGrowth * progress.polled, kFirstLeaders, kMostLeaders),
+                                        static_cast<std::uint32_t>(pool_.size()) - progress.polled);
+    const auto count = static_cast<std::uint32_t>(std::min(wanted + 1, static_cast<Real>(most)));
+    const Round round = run_round({pool_, {}, floor(), scale_, overlapping, true}, count);
+    progress.coverage += round.coverage;
+    progress.crowd = std::max(progress.crowd, round.crowd);
+    if (overlapping && count == kMostLeaders)
+      run_round({pool_, {}, floor(), scale_, false, true}, count / kLenientPart);
+    progress.polled += count;
+    polled_ += count;
   }
 
   /// In lanes, a short round costs less than optimising its poses. So few samples seldom hit a pose with fewer pairs.
@@ -233,8 +269,13 @@ class Ransac {
       const auto start_of = [&](int part) {
         return count * static_cast<std::uint32_t>(part) / static_cast<std::uint32_t>(chunks);
       };
-      samplers_[thread].draw(scene_, hypotheses_, plan, drawn_ + start_of(index), start_of(index + 1) - start_of(index),
-                             chunk, own);
+      const std::uint32_t first = start_of(index);
+      const std::uint32_t size = start_of(index + 1) - first;
+      if (has_votes() && plan.by_votes) {
+        samplers_[thread].poll(scene_, hypotheses_, plan, votes_[thread], polled_ + first, size, chunk, own);
+      } else {
+        samplers_[thread].draw(scene_, hypotheses_, plan, drawn_ + first, size, chunk, own);
+      }
       chunks_[index] = chunk;
     });
     drawn_ += count;
@@ -276,10 +317,12 @@ class Ransac {
   HypothesisSet& hypotheses_;
   Meter& meter_;
   Span<Sampler> samplers_;
+  Span<ScrewVote> votes_;
   Span<Chunk> chunks_;
   List<Index> pool_;
   Span<const Index> coherent_;  // The front of the pool, until a pose is found
   std::uint32_t drawn_ = 0;
+  std::uint32_t polled_ = 0;
   Real scale_ = 0;
   Real resampled_alarms_ = 0;
   std::uint32_t least_ = 0;  // The fewest units that are beyond chance at that scale

@@ -16,6 +16,13 @@ const Candidate* undisputed(const Chunk& chunk, const Scene& scene) {
   return !all.empty() && kStrayPart * (scene.pairs.size() - all[0].count) < scene.pairs.size() ? all.data() : nullptr;
 }
 
+/// Where segments must overlap, only poses about as good as the best are optimised.
+Real score_to_beat(const Chunk& chunk, const Plan& plan) {
+  const Span<const Candidate> all = chunk.candidates.items();
+  if (plan.overlapping) return all.empty() ? 0 : all[0].score;
+  return chunk.candidates.last() != nullptr ? chunk.candidates.last()->score : 0;
+}
+
 }  // namespace
 
 void Sampler::allocate(Arena& arena, const Scene& scene) {
@@ -113,6 +120,31 @@ void Sampler::draw_one(const Scene& scene, const HypothesisSet& hypotheses, cons
   chunk.coverage.by_size[sample.complete() ? sample.size() : sample.full_size()] += sample.complete() ? weight : 1;
   for (const Pose& pose : poses) {
     if (!plan.overlapping || sample.overlaps(pose)) consider(scene, hypotheses, plan, pose, chunk, meter);
+  }
+}
+
+void Sampler::poll(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, ScrewVote& vote,
+                   std::uint32_t first, std::uint32_t count, Chunk& chunk, Meter& meter) {
+  constexpr std::uint64_t kScramble = 2'654'435'761;  // A prime, so each leads once before any leads twice.
+  const Span<const Index> leaders = plan.leaders.empty() ? Span<const Index>(scene.units) : plan.leaders;
+  const Span<const Mask> voters = plan.leaders.empty() ? scene.fitted : hypotheses.best().support;
+  const auto tolerance = static_cast<float>(plan.scale * kTolerance);
+  // The floor also counts pairs that do not overlap.
+  const auto least = static_cast<std::uint32_t>((plan.overlapping ? kLooseRecall : 1) * static_cast<Real>(plan.floor));
+  for (std::uint32_t serial = first; serial < first + count && meter.spend(consistency_price(scene.table)); ++serial) {
+    const Index leader = leaders[serial * kScramble % leaders.size()];
+    chunk.coverage.by_size[1] += kLooseRecall;
+    const std::size_t followers = filter_consistent(scene.table, leader, voters, tolerance, least, followers_.data());
+    if (followers + 1 < plan.floor) continue;
+    for (const bool reversed : {false, true}) {
+      if (!meter.spend(work::kSolve + work::kFollowerBlock * std::min(followers, scene.blocks()))) return;
+      vote.collect(leader, followers_, {plan.scale, plan.overlapping, reversed});
+      for (int k = 0; k < kMostPeaks; ++k) {
+        const Candidate peak = vote.next(least, kLooseRecall * score_to_beat(chunk, plan), meter);
+        if (peak.count == 0) break;
+        consider(scene, hypotheses, plan, peak.pose, chunk, meter);
+      }
+    }
   }
 }
 

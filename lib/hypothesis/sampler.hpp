@@ -6,12 +6,13 @@
 #include "hypothesis/hypothesis_set.hpp"
 #include "hypothesis/image_lines.hpp"
 #include "hypothesis/minimal_sample.hpp"
+#include "hypothesis/screw_vote.hpp"
 
 namespace graff::detail {
 
 /// How much has been tried.
 struct Coverage {
-  /// Samples, each weighed by its chance to succeed if clean.
+  /// Samples, each weighed by its chance to succeed if clean. A leader with its votes is a sample of one.
   std::array<Real, MinimalSample::kMostPairs + 1> by_size{};
   Real pool_sum = 0;  ///< Of the units that all but the first were drawn from.
   Real pools = 0;
@@ -27,7 +28,7 @@ struct Coverage {
     // A pool was chosen by a wrong first unit, as a rule; a right one would have brought in the inliers as well.
     const Real pool = pools > 0 ? std::min(units, pool_sum / pools + inliers) : units;
     Real clean = inliers / units;
-    Real sum = 0;
+    Real sum = clean * by_size[1];
     for (std::size_t size = 2; size < by_size.size(); ++size) {
       const auto drawn = static_cast<Real>(size - 1);
       clean *= std::max(inliers - drawn, Real(1)) / std::max(pool - drawn, Real(1));
@@ -49,6 +50,7 @@ struct Plan {
   std::uint32_t floor;             ///< Poses with fewer loose inliers are ignored.
   Real scale;                      ///< Of the noise.
   bool overlapping = false;        ///< Poses are dropped unless their sample's segments overlap.
+  bool by_votes = false;           ///< Leaders take votes, and no samples are drawn.
   Real leniency = 1;               ///< By which the scale is raised for counting a pose's pairs.
   std::uint32_t seldom = kSeldom;  ///< One sample in so many may be solved by descent.
 };
@@ -65,6 +67,9 @@ class Sampler {
   void allocate(Arena& arena, const Scene& scene);
   /// Draws the samples with `count` serial numbers from `first` on.
   void draw(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, std::uint32_t first,
+            std::uint32_t count, Chunk& chunk, Meter& meter);
+  /// The same with votes, for the leaders with those serial numbers. Given leaders are followed by the best's support.
+  void poll(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, ScrewVote& vote, std::uint32_t first,
             std::uint32_t count, Chunk& chunk, Meter& meter);
   Masks set() const { return set_; }
 

@@ -31,6 +31,31 @@ inline constexpr Real kSlideChance = Real(0.1);
 /// And for lines in an image, whose scan misses roots that lie close together.
 inline constexpr Real kScanRecall = Real(0.8);
 
+// ---- Votes
+
+/// Votes pay among more pairs than this, and only then has the workspace room for them.
+inline constexpr std::size_t kFewVoters = 64;
+
+/// A search draws so many samples before it takes votes: enough where most pairs are right.
+inline constexpr std::uint32_t kSamplesBeforeVotes = 4;
+
+/// A round has so many leaders at first, and grows to a length that pays for optimising its best.
+inline constexpr std::uint32_t kFirstLeaders = 16;
+inline constexpr std::uint32_t kMostLeaders = 128;
+
+/// Where segments are asked to overlap, a long round tries one in so many of its leaders again without asking.
+inline constexpr std::uint32_t kLenientPart = 4;
+
+/// A right leader's votes give its pose, or a rival's that it also has a part in, as one of so many peaks.
+inline constexpr int kMostPeaks = 2;
+
+/// Each peak is sought from about so many of its own votes.
+inline constexpr Real kStarts = 6;
+
+/// The squared error of a vote from float rounding, and the ridge that covers it in a sum of them.
+inline constexpr float kLeastVoteVariance = 1e-10F;
+inline constexpr float kVoteDamping = 1e-5F;
+
 // ---- Coherence
 
 /// Within this many radii of a feature lie about a tenth of the others.
@@ -130,6 +155,11 @@ inline constexpr Real kProgress = Real(0.125);
 
 /// A change of the scale by this much moves the pose by about a tenth of a standard deviation.
 inline constexpr Real kSteadyScale = Real(0.04);
+
+/// A fit stops within so many standard deviations of its minimum. One whose residuals ask for a larger scale is no
+/// nearer than a few to the truth, and its last steps are slow.
+inline constexpr Real kCloseEnough = Real(0.1);
+inline constexpr Real kCloseEnoughIfHeld = Real(0.5);
 
 /// A few steps, which stop once they gain less than a twentieth.
 inline constexpr LmOptions kRoughly{4, Real(0.05)};

@@ -3,25 +3,11 @@
 #include "cost/residual.hpp"
 #include "hypothesis/image_score.hpp"
 #include "hypothesis/thresholds.hpp"
+#include "support/prepared.hpp"
 #include "support/reference.hpp"
-#include "support/solver.hpp"
 
 namespace graff::test {
 namespace {
-
-struct PreparedImage {
-  Solver solver;
-  detail::Arena arena;
-  detail::Scene scene;
-  Pose truth;
-
-  explicit PreparedImage(const simulate::Problem& problem) : solver(problem), arena(solver.workspace.memory) {
-    detail::Meter meter({});
-    REQUIRE(detail::prepare({{}, problem.matches, &problem.camera}, solver.options, solver.workspace.capacity, arena,
-                            meter, scene));
-    truth = scene.frames.normalised(problem.target_from_source);
-  }
-};
 
 TEST_CASE("Samples of exact image lines give the true pose in their lanes, also when they are regrouped") {
   Scene exact = scene_named("pnl-0");
@@ -30,7 +16,7 @@ TEST_CASE("Samples of exact image lines give the true pose in their lanes, also 
   Reached fits;
   for (std::uint32_t seed = 0; seed < std::max<std::uint32_t>(trials(20), 320 / detail::kSamples); ++seed) {
     const OwnedProblem problem(exact, seed);
-    const PreparedImage image(problem);
+    const PreparedScene image(problem);
     const auto index_of = [](int line, int lane) {
       return static_cast<detail::Index>(20 * line + lane % detail::kSamples);
     };
@@ -64,7 +50,7 @@ TEST_CASE("The score of an image keeps the inliers and few others, and sums thei
   for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
     CAPTURE(seed);
     const OwnedProblem problem("pnl-50", seed);
-    const PreparedImage image(problem);
+    const PreparedScene image(problem);
     std::vector<detail::Mask> set(image.scene.blocks());
     std::vector<detail::Mask> duplicates(set.size());
     duplicates[1] = 0x0F0F;
