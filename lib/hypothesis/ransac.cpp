@@ -178,8 +178,9 @@ class Ransac {
     const Round round = run_round({pool_, {}, floor(), scale_, overlapping, true}, count);
     progress.coverage += round.coverage;
     progress.crowd = std::max(progress.crowd, round.crowd);
-    if (overlapping && count == kMostLeaders)
+    if (overlapping && count > kFirstLeaders) {
       run_round({pool_, {}, floor(), scale_, false, true}, count / kLenientPart);
+    }
     progress.polled += count;
     polled_ += count;
   }

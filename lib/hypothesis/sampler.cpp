@@ -153,7 +153,8 @@ void Sampler::consider(const Scene& scene, const HypothesisSet& hypotheses, cons
   const std::uint32_t count = score(scene, hypotheses, plan, pose, meter);
   if (count == 0 || !meter.spend(work::kMahalanobis * count)) return;
   // From far off along a direction of a building all its lines in that direction agree, but none overlaps.
-  Real score = plan.overlapping ? 0 : kAgreement * static_cast<Real>(count);
+  const Real agreement = kLanes > 1 && plan.by_votes ? kVoteAgreement : kAgreement;
+  Real score = plan.overlapping ? 0 : agreement * static_cast<Real>(count);
   for_each_member(set_, [&](Index index) {
     if (contains(hypotheses.duplicates(), index)) return;
     score += 2 * count > scene.pairs.size() ? 1 : overlap(scene.pairs[index].target, scene.pairs[index].source, pose);

@@ -43,8 +43,10 @@ inline constexpr std::uint32_t kSamplesBeforeVotes = 4;
 inline constexpr std::uint32_t kFirstLeaders = 16;
 inline constexpr std::uint32_t kMostLeaders = 128;
 
-/// Where segments are asked to overlap, a long round tries one in so many of its leaders again without asking.
+/// Where segments are asked to overlap, a round tries one in so many of its leaders again without asking. Since it
+/// looks for what overlap would miss, a pair then scores as much for agreeing as for overlapping.
 inline constexpr std::uint32_t kLenientPart = 4;
+inline constexpr Real kVoteAgreement = 1;
 
 /// A right leader's votes give its pose, or a rival's that it also has a part in, as one of so many peaks.
 inline constexpr int kMostPeaks = 2;

@@ -88,7 +88,8 @@ TEST_CASE("Segments that lie apart on their lines vote unless overlap is asked f
 
 TEST_CASE("A few right lines are found among hundreds, whether or not their segments overlap") {
   for (const Real apart : {Real(0.3), Real(2)}) {
-    for (const Scene& scene : {scene_named("lines-80", 400, 0.975), scene_named("lines-manhattan-70", 400, 0.9)}) {
+    for (const Scene& scene : {scene_named("lines-80", 400, 0.975), scene_named("lines-manhattan-70", 400, 0.9),
+                               scene_named("lines-manhattan-70", 100, 0.8)}) {
       for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
         CAPTURE(apart, scene.name, seed);
         OwnedProblem problem(scene, seed);
