@@ -94,9 +94,9 @@ void Occupancy::add_line(const Triple<float>& centre, const Triple<float>& axis,
   }
 }
 
-std::optional<int> Occupancy::level_for(float error) const {
+std::optional<int> Occupancy::level_for(float error, bool ample) const {
   if (error < size_at(kFinest) / 2) return kFinest;
-  if (error < size_at(kFinest)) return std::nullopt;
+  if (error < size_at(kFinest) && !ample) return std::nullopt;
   return error <= size_at(2) ? 1 : 2;
 }
 

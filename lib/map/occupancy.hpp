@@ -18,9 +18,10 @@ class Occupancy {
   void allocate(std::size_t features, float size, Arena& arena);
   void add_line(const Triple<float>& centre, const Triple<float>& axis, float radius);
 
-  /// The finest level whose cells suit lines that are misplaced by about `error`. None if that is too much for the
-  /// finest, and so little that the next would find far more by chance than the map itself does.
-  std::optional<int> level_for(float error) const;
+  /// The finest level whose cells suit lines that are misplaced by about `error`. Where that is a little too much
+  /// for the finest, the next finds far more by chance than the map itself does: so there is none, unless the place
+  /// sought is `ample` enough to stand out from that.
+  std::optional<int> level_for(float error, bool ample) const;
 
   /// The lanes of a block whose sources may lie on a line. They are moved by the pose, and then multiplied by `unit`.
   unsigned test(const Table& table, std::size_t block, const RotationBall& rotation, const Triple<float>& shift,

@@ -27,7 +27,10 @@ class BaseTrials {
 
   /// Sweeps the map, and optimises the best poses.
   Outcome run(const Base& base, Real share, bool indexed) {
-    const Probes probes(query_, base, share);
+    const Hypothesis& best = hypotheses_.best();
+    const bool ample =
+        share >= kUsualShare || (best.evidence.significant() && 2 * best.near_count >= query_.slots.size());
+    const Probes probes(query_, base, share, ample);
     const Sweep sweep(query_, base, hypotheses_, probes, bar_for(probes));
     const auto blocks = static_cast<Index>(query_.map.blocks.size());
     const int count = std::clamp(static_cast<int>(blocks / kLeastBlocks), 1, kMostChunks);

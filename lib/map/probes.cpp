@@ -11,11 +11,12 @@ bool lags(float found, float expected, float variance) {
 
 }  // namespace
 
-Probes::Probes(const Query& query, const Base& base, Real share) : query_(query), base_(base), share_(share) {
+Probes::Probes(const Query& query, const Base& base, Real share, bool ample)
+    : query_(query), base_(base), share_(share) {
   const Span<const Base::Probe> probes = base.probes.items();
   if (probes.size() < kLeastLookedUp || 2 * query.line_count < query.slots.size()) return;
   const float error = probes[probes.size() / 2].shift * static_cast<float>(query.scene.frames.source.unit);
-  const std::optional<int> level = query.map.occupancy.level_for(error);
+  const std::optional<int> level = query.map.occupancy.level_for(error, ample);
   if (level != Occupancy::kFinest) {
     level_ = level;
     return;

@@ -25,8 +25,9 @@ struct Tallies {
 
 class Probes {
  public:
-  /// Poses that much less than `share` of the view agrees with are soon given up.
-  Probes(const Query& query, const Base& base, Real share);
+  /// Poses that much less than `share` of the view agrees with are soon given up. With `ample`, only poses that lay
+  /// half of it near the map are sought.
+  Probes(const Query& query, const Base& base, Real share, bool ample);
 
   /// Of the map's grid, if that is used.
   std::optional<int> level() const { return level_; }

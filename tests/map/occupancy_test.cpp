@@ -40,10 +40,12 @@ TEST_CASE("The grid finds each line that is near one of the map, and few that ar
     CHECK(share_met(map_from_view, level) > (level == detail::Occupancy::kFinest ? 0.9 : 0.98));
     CHECK(share_met(random.pose(1) * map_from_view, level) < 0.3);
   }
-  CHECK(grid.level_for(kLength / 20) == detail::Occupancy::kFinest);
-  CHECK_FALSE(grid.level_for(kLength / 12));
-  CHECK(grid.level_for(kLength / 3) == 1);
-  CHECK(grid.level_for(2 * kLength) == 2);
+  for (const bool ample : {false, true}) {
+    CHECK(grid.level_for(kLength / 20, ample) == detail::Occupancy::kFinest);
+    CHECK(grid.level_for(kLength / 12, ample) == (ample ? std::optional(1) : std::nullopt));
+    CHECK(grid.level_for(kLength / 3, ample) == 1);
+    CHECK(grid.level_for(2 * kLength, ample) == 2);
+  }
 }
 
 /// Short, rough lines along the walls of a room, as a depth camera gives. The view has a third of its lines in the map.
