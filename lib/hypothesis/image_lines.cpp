@@ -126,17 +126,16 @@ void LineSamples::find_roots(unsigned samples) {
     ordered_[k] = {if_negative(order, other.a, own.a), if_negative(order, other.b, own.b)};
   }
 
-  const auto values_at = [&](int step) {
-    const Angle<float> alpha{kCosines[step], kSines[step]};
-    return ordered_[0].at(alpha).values_of(ordered_[1].at(alpha), [](Floats x) { return root(x); });
-  };
+  const OppositeValues<Floats> scan(ordered_[0], ordered_[1]);
   std::array<Floats, 2> changes{};  // Of sign, on each branch
-  std::array<Floats, 2> before = values_at(0);
-  for (int step = 1; step <= kScan; ++step) {
-    const std::array<Floats, 2> values = values_at(step % kScan);
-#pragma GCC unroll 2
-    for (int k = 0; k < 2; ++k) {
-      changes[k] = values[k] * before[k] < 0 ? changes[k] * kRadix + static_cast<float>(step) : changes[k];
+  std::array<Floats, 4> before = scan.at({kCosines[0], kSines[0]});
+  for (int step = 1; step <= kScan / 2; ++step) {
+    const std::array<Floats, 4> values = scan.at({kCosines[step], kSines[step]});
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; ++k) {
+      Floats& digits = changes[k % 2];
+      digits =
+          values[k] * before[k] < 0 ? digits * kRadix + static_cast<float>(k < 2 ? step : step + kScan / 2) : digits;
     }
     before = values;
   }

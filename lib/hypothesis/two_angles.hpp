@@ -74,6 +74,47 @@ struct Product {
   }
 };
 
+/// Harmonic::values_of() for two products, at an angle alpha and half a turn on. Most terms only change their sign.
+template <class T>
+class OppositeValues {
+ public:
+  OppositeValues(const Product<T>& first, const Product<T>& second)
+      : first_(first.a),
+        second_(second.a),
+        first_height_{first.a.z * first.b.z, -first.a.y * first.b.z},
+        second_height_{second.a.z * second.b.z, -second.a.y * second.b.z},
+        radius_(first.b.x * first.b.x + first.b.y * first.b.y),
+        dot_(first.b.x * second.b.x + first.b.y * second.b.y),
+        cross_(first.b.y * second.b.x - first.b.x * second.b.y) {}
+
+  /// Both branches at alpha, and then both opposite it.
+  std::array<T, 4> at(const Angle<float>& alpha) const {
+    const T y1 = alpha.c * first_.y + alpha.s * first_.z;
+    const T y2 = alpha.c * second_.y + alpha.s * second_.z;
+    const T w1 = alpha.c * first_height_.c + alpha.s * first_height_.s;
+    const T w2 = alpha.c * second_height_.c + alpha.s * second_height_.s;
+    const T even = y1 * y2 + first_.x * second_.x;
+    const T odd = y1 * second_.x - y2 * first_.x;
+    const T size = (y1 * y1 + first_.x * first_.x) * radius_;
+    const T reach = root(larger(size - w1 * w1, T{}));
+    const T changing = w2 * size - w1 * (even * dot_);
+    const T staying = w1 * (odd * cross_);
+    const T here = reach * (even * cross_ - odd * dot_);
+    const T opposite = reach * (even * cross_ + odd * dot_);
+    return {changing - staying + here, changing - staying - here, opposite - (changing + staying),
+            -opposite - (changing + staying)};
+  }
+
+ private:
+  Triple<T> first_;
+  Triple<T> second_;
+  Angle<T> first_height_;  // Harmonic::w, by the cosine and the sine
+  Angle<T> second_height_;
+  T radius_;  // The first b's from z, squared
+  T dot_;     // Of the two b, across z
+  T cross_;
+};
+
 /// Takes a step of Newton's method on two linearized constraints, and returns its squared length.
 template <class T>
 T improve(const Triple<T>& first, const Triple<T>& second, Angle<T>& alpha, Angle<T>& beta) {
