@@ -32,7 +32,8 @@ if(CMAKE_CROSSCOMPILING AND Catch2_VERSION VERSION_GREATER_EQUAL 3)
 endif()
 
 # The library under test keeps the build's flags. The tests' own code is mostly Eigen, which is slow to optimise.
-add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
+add_compile_options($<$<NOT:$<CONFIG:Debug>>:$<IF:$<CXX_COMPILER_ID:GNU>,-Og,-O1>>)
+add_compile_definitions(CATCH_CONFIG_FAST_COMPILE)  # An exception then ends its case, and not just its check.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
   add_compile_options(-Wno-uninitialized -Wno-maybe-uninitialized)  # GCC 12's own AVX-512 header trips them.
 endif()
@@ -60,8 +61,11 @@ function(graff_add_test name)
   endif()
 endfunction()
 
-# Two programs, so that two cores can compile them. Each further one would pay again for Eigen and Catch2.
+# Few programs, since each pays again for Eigen and Catch2. The subspaces' templates take as long as all the other parts,
+# and are the same in a build with floats.
+graff_add_test(subspaces SOURCES geometry/affine_subspace_test.cpp)
 file(GLOB sources CONFIGURE_DEPENDS geometry/*.cpp cost/*.cpp optimize/*.cpp cloud/*.cpp lidar/*.cpp)
+list(FILTER sources EXCLUDE REGEX affine_subspace_test)
 graff_add_test(parts SOURCES ${sources} support/allocations.cpp LIBRARIES graff_detail)
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp search/*.cpp input/*.cpp evidence/*.cpp hypothesis/*.cpp verdict/*.cpp
      solve/*.cpp map/*.cpp c/*.cpp port/*.cpp simulate/*.cpp timing/*.cpp)

@@ -155,19 +155,21 @@ TEST_CASE("A tiny principal angle keeps its digits") {
   CHECK(grassmann_distance(first, Line::spanning({0, 0, 0}, {1, 1e-11, 0}).value()) == Approx(1e-11));
 }
 
-TEST_CASE("Dependent or non-finite directions span nothing") {
-  using Plane = AffineSubspace<Real, 2, 3>;
-  Plane::Basis directions;
+TEMPLATE_TEST_CASE("Dependent or non-finite directions span nothing", "", float, double) {
+  using Plane = AffineSubspace<TestType, 2, 3>;
+  const typename Plane::Point origin = Plane::Point::Zero();
+  constexpr TestType kNotNumber = std::numeric_limits<TestType>::quiet_NaN();
+  typename Plane::Basis directions;
   directions << 1, 2, 3, 6, 5, 10;
-  CHECK_FALSE(Plane::spanning(Vector3::Zero(), directions));
+  CHECK_FALSE(Plane::spanning(origin, directions));
   directions(0, 0) = 0;
-  CHECK(Plane::spanning(Vector3::Zero(), directions));
-  CHECK_FALSE(Plane::spanning({0, kNaN, 0}, directions));
-  for (const Real bad : {kNaN, kInfinity}) {
+  CHECK(Plane::spanning(origin, directions));
+  CHECK_FALSE(Plane::spanning({0, kNotNumber, 0}, directions));
+  for (const TestType bad : {kNotNumber, std::numeric_limits<TestType>::infinity()}) {
     directions(1, 1) = bad;
-    CHECK_FALSE(Plane::spanning(Vector3::Zero(), directions));
+    CHECK_FALSE(Plane::spanning(origin, directions));
   }
-  CHECK_FALSE(Plane::spanning(Vector3::Zero()));
+  CHECK_FALSE(Plane::spanning(origin));
 }
 
 }  // namespace
