@@ -71,6 +71,11 @@ file(GLOB sources CONFIGURE_DEPENDS core/*.cpp search/*.cpp input/*.cpp evidence
      solve/*.cpp map/*.cpp c/*.cpp port/*.cpp simulate/*.cpp timing/*.cpp)
 graff_add_test(solvers SOURCES ${sources} support/allocations.cpp
                LIBRARIES graff_detail graff_replay graff_board Threads::Threads)
+# The tests instantiate some of the library's kernels too, and the linker keeps the first copy. That has to be the
+# library's: it is the one that users run, and many times as fast.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_link_options(test_solvers PRIVATE LINKER:-u,graff_align $<TARGET_FILE:graff>)
+endif()
 target_compile_options(test_solvers PRIVATE -fno-sanitize=vptr)  # It needs RTTI, which the core's classes lack.
 
 if(NOT CMAKE_CROSSCOMPILING)

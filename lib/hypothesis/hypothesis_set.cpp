@@ -86,6 +86,16 @@ void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
   if (optimizer_.refused().log_false_alarms < refused && size_ > 0) forget_blurs();
 }
 
+void HypothesisSet::widen_rivals(Meter& meter) {
+  for (std::size_t k = 1; k < size_ && !best().heavy_tails; ++k) {
+    const Hypothesis& other = *order_[k];
+    if (other.evidence.significant() && other.support_count < best().support_count &&
+        std::sqrt(kScaleStep) * other.noise.scale < best().noise.scale) {
+      try_pose(other.pose, best().noise.scale, meter);
+    }
+  }
+}
+
 /// Admits the spare hypothesis, and what it leads to at other scales and with its near misses.
 inline void HypothesisSet::explore(Real scale, Meter& meter) {
   const Real bar = best().evidence.significant() ? best().evidence.log_false_alarms / kMostRescaled

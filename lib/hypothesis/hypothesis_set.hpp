@@ -26,6 +26,10 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
   void try_pose(const Pose& pose, Real scale, Meter& meter);
   void try_pose(const Pose& pose, Meter& meter) override { try_pose(pose, scale(1), meter); }
 
+  /// Tries the others again at the best one's noise, where that is larger. A rival may have settled on the few of its
+  /// pairs that happen to fit more closely, and then seems far weaker than it is.
+  void widen_rivals(Meter& meter);
+
   void add_inlier(Index outlier, Meter& meter) override;
 
   /// Makes this pose the best, and forgets those within `reach` of it, in radians and radii. If the prior or gravity

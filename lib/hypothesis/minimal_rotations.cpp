@@ -51,6 +51,26 @@ Matrix3 turn_about_x(const Vector2& turn) {
   return rotation;
 }
 
+/// Calls function(index, alpha, branch) for up to `most` roots, and returns their number. `positive` has the signs of
+/// value_at(branch, angle). The angle that it gives is interpolated, and not of unit length.
+template <class Values, class Function>
+int for_each_root(const std::array<std::uint32_t, 2>& positive, Values value_at, int most, Function function) {
+  const auto changes_of = [](std::uint32_t signs) { return std::uint64_t{signs ^ (signs >> 1U | signs << 31U)}; };
+  int count = 0;
+  for (std::uint64_t changes = changes_of(positive[0]) | changes_of(positive[1]) << 32U; changes != 0 && count < most;
+       changes &= changes - 1) {
+    const unsigned bit = port::lowest_bit(changes);
+    const unsigned branch = bit / kScan;
+    const unsigned from = bit % kScan;
+    const unsigned to = (from + 1) % kScan;
+    const float low = std::abs(value_at(branch, from));
+    const float high = std::abs(value_at(branch, to));
+    function(count++, Angle<float>{high * kCosines[from] + low * kCosines[to], high * kSines[from] + low * kSines[to]},
+             branch == 0 ? 1.0F : -1.0F);
+  }
+  return count;
+}
+
 }  // namespace
 
 Matrix3 rotation_about(const Vector3& target, const Vector3& source, const Vector2& turn) {

@@ -334,6 +334,7 @@ class Ransac {
 bool ransac(const Scene& scene, HypothesisSet& hypotheses, const RansacGoal& goal, Arena arena, Meter& meter) {
   Ransac search(scene, hypotheses, arena, meter);
   const bool thorough = search.search(goal);
+  hypotheses.widen_rivals(meter);
   search.complete();
   search.try_other_tilt();
   return thorough;

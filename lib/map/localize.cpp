@@ -36,6 +36,7 @@ Rigid localize_rigid(const MapIndex& map, Span<const Feature> view, const Option
   if (thorough && !hypotheses.best().evidence.significant()) {
     thorough = search_places(query, hypotheses, {kHintFactor, kUsualShare, true}, arena, meter);
   }
+  hypotheses.widen_rivals(meter);
 
   Meter spare({for_matches});
   query.pay_from(spare);

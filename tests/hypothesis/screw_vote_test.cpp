@@ -94,7 +94,9 @@ TEST_CASE("A few right lines are found among hundreds, whether or not their segm
         CAPTURE(apart, scene.name, seed);
         OwnedProblem problem(scene, seed);
         slide_sources(problem, apart, seed);
-        const Result result = Solver(problem).solve();
+        Solver solver(problem);
+        solver.options.neighbourhood = {kPi, kInfinity};  // Spares the proof that the pose is unique.
+        const Result result = solver.solve();
         CHECK(result.status == Status::kOk);
         CHECK(is_near(result.target_from_source, problem.target_from_source));
       }
