@@ -20,11 +20,12 @@ struct Hypothesis : Consensus {
   bool held = false;               ///< Its supporters hold every motion, though perhaps by chance.
   Vector6 bias = Vector6::Zero();  ///< The step to the most likely pose nearby.
   bool heavy_tails = false;        ///< More pairs lie between the tolerance and the gate than Gaussian noise explains.
-  /// The step to the likeliest other minimum that is too near to be a rival, and that one's evidence.
+  /// The step to the likeliest other place that is too near to be a rival, and that one's evidence.
   Vector6 neighbour = Vector6::Zero();
   Real neighbour_alarms = 0;
-  int times_found = 1;  ///< By local optimisation.
-  bool firm = false;    ///< No motion rests on so few pairs that a wider search may well move it.
+  int times_found = 1;            ///< By local optimisation.
+  bool firm = false;              ///< No motion rests on so few pairs that a wider search may well move it.
+  bool rests_on_overlap = false;  ///< Only the segments' overlap confirms its place along some motion.
   LmStop stop = LmStop::kInterrupted;
 
   bool determined() const { return held && free.count == 0; }

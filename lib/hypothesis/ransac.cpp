@@ -34,10 +34,11 @@ class Ransac {
     return search_at(kHintFactor, 3 * least_significant_count(scene_, kHintFactor), goal.eager);
   }
 
-  /// If the best pose is free to move, tries each other unit as the one that would fix it.
+  /// If no pairs hold the best pose along some motion, tries each other unit as the one that would fix it.
   void complete() {
     const Hypothesis& best = hypotheses_.best();
-    if (best.determined() || !best.plausible(scene_) || !meter_.spend(work::kMahalanobis * pool_.size())) return;
+    if (best.determined() && !best.rests_on_overlap) return;
+    if (!best.plausible(scene_) || !meter_.spend(work::kMahalanobis * pool_.size())) return;
     const Span<const Index> inliers = inliers_first();
     const Span<const Index> leaders(inliers.end(), pool_.size() - inliers.size());
     if (has_votes() && !leaders.empty()) {

@@ -121,7 +121,7 @@ void Scorer::score(Hypothesis& hypothesis, bool chosen_at_pose) {
       values_[index] == kDuplicate ? insert(duplicates_, index) : erase(duplicates_, index);
     });
   }
-  hypothesis.held = hypothesis.firm = false;
+  hypothesis.held = hypothesis.firm = hypothesis.rests_on_overlap = false;
   hypothesis.free = {};
   hypothesis.bias.setZero();
   if (!hypothesis.evidence.significant() && hypothesis.unit_count < scene_.units.size()) return;  // Nothing will ask.
@@ -192,18 +192,31 @@ Real Scorer::gains_beyond(std::size_t constraining, int proposers) const {
 }
 
 /// Along a free motion some wrong pair always agrees somewhere. So the best pair that constrains a motion only proposes
-/// a place. The others must confirm it, or the segments, by overlapping better there than to either side.
+/// a place. The others must confirm it, or the segments, by overlapping better there than to either side. They
+/// confirm it only as closely as they can tell: the longest step that they cannot refute leads to a place as likely.
 bool Scorer::stands_without(std::size_t constraining, Hypothesis& hypothesis) const {
   const FreeMotions without = observability_of(hypothesis, constraining, chosen_.size() - constraining).free_motions();
   if (without.count == 0) return true;
-  const auto lead_over = [&](Real sign) {
-    const Vector6 step = sign * kLargestDeviation * range_of(scene_.pairs[0], hypothesis.pose) * without.steps.col(0);
-    return overlap_lead(scene_, hypothesis.evidence, chosen_, values_.data(), hypothesis.pose,
-                        retract(hypothesis.pose, step));
-  };
-  const Real by_overlap = without.count == 1 ? std::max(std::min(lead_over(-1), lead_over(1)), Real(0)) : 0;
   const int proposers = (without.count + 1) / 2;  // A pair holds about two motions.
-  if (gains_beyond(constraining, proposers) + by_overlap <= kConfirmation) hypothesis.free = without;
+  const Real lacking = kConfirmation - gains_beyond(constraining, proposers);
+  if (lacking < 0) return false;
+
+  const auto lead_over = [&](Real length) {
+    return overlap_lead(scene_, hypothesis.evidence, chosen_, values_.data(), hypothesis.pose,
+                        retract(hypothesis.pose, length * without.steps.col(0)));
+  };
+  Real length = kLargestDeviation * range_of(scene_.pairs[0], hypothesis.pose);
+  int halvings = 0;
+  for (; without.count == 1 && halvings < kMostHalvings; ++halvings, length /= 2) {
+    if (lead_over(-length) <= lacking || lead_over(length) <= lacking) break;
+  }
+  if (halvings == 0) {
+    hypothesis.free = without;
+  } else if (!hypothesis.rests_on_overlap || square(length) > hypothesis.neighbour.squaredNorm()) {
+    hypothesis.rests_on_overlap = true;
+    hypothesis.neighbour = length * without.steps.col(0);
+    hypothesis.neighbour_alarms = hypothesis.evidence.log_false_alarms;
+  }
   return false;
 }
 

@@ -143,6 +143,9 @@ inline constexpr std::size_t kTailShare = 20;
 /// The pair that proposes a place and those that confirm it each give half of what chance cannot.
 inline constexpr Real kConfirmation = -kLogFalseAlarms / 2;
 
+/// Of the step by which the overlap is tried. After so many, what is left is about the pairs' own error.
+inline constexpr int kMostHalvings = 4;
+
 // ---- Local optimisation
 
 /// Each round of choosing and fitting at least doubles the reach of a pose.

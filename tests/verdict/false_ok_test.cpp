@@ -16,6 +16,27 @@ TEST_CASE("A corridor is not ok when its noise is three times what was stated") 
   }
 }
 
+TEST_CASE("Where overlap confirms one line across a corridor, the covariance covers what overlap cannot tell") {
+  Reached ok;
+  for (std::uint32_t seed = 0; seed < trials(100); ++seed) {
+    CAPTURE(seed);
+    Pairs scene(seed);
+    for (int k = 0; k < 50; ++k) scene.add({Kind::kLine, scene.random.in_cube(3), Vector3::UnitX()});
+    // The near edge of a frame, matched to its far one
+    const Real depth = scene.random.uniform(Real(0.05), Real(0.25));
+    scene.add({Kind::kLine, {0, 0, 1}, Vector3::UnitY()}, {Kind::kLine, {depth, 0, 1}, Vector3::UnitY()});
+    for (int k = 0; k < 30; ++k) {
+      const Vector3 axis = Vector3::Unit(k % 3);
+      scene.add({Kind::kLine, scene.random.in_cube(3), axis}, {Kind::kLine, scene.random.in_cube(3), axis});
+    }
+    const Result result = scene.solver().solve();
+    if (!ok(result.status == Status::kOk)) continue;
+    const Real error = step_between(result.target_from_source, scene.truth()).head<3>().norm();
+    CHECK(error < 4 * std::sqrt(result.covariance.topLeftCorner<3, 3>().trace()));
+  }
+  CHECK(ok.share() > 0.2);
+}
+
 TEST_CASE("Two identical rooms are not ok when their noise is three times what was stated") {
   for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
     CAPTURE(seed);
