@@ -151,10 +151,11 @@ int lowest_bit(Bits bits) {
                                                    float* rows, float* next_rows) {
 #ifdef __AVX512F__
   const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const __m512i packed = _mm512_maskz_compress_epi32(static_cast<__mmask16>(mask), lanes);
+  const __m512i order =
+      _mm512_maskz_permutexvar_epi32(0xFFFF, _mm512_sub_epi32(lanes, _mm512_set1_epi32(filled)), packed);
   for (int k = 0; k < count; ++k, from += stride, rows += 16, next_rows += 16) {
-    const __m512 packed = _mm512_maskz_compress_ps(static_cast<__mmask16>(mask), _mm512_load_ps(from));
-    const __m512 turned =
-        _mm512_maskz_permutexvar_ps(0xFFFF, _mm512_sub_epi32(lanes, _mm512_set1_epi32(filled)), packed);
+    const __m512 turned = _mm512_maskz_permutexvar_ps(0xFFFF, order, _mm512_load_ps(from));
     const __m512 joined = _mm512_mask_mov_ps(_mm512_load_ps(rows), static_cast<__mmask16>(0xFFFFU << filled), turned);
     _mm512_store_ps(next_rows, turned);  // With no branch: if it is the same row, the next store mends it.
     _mm512_store_ps(rows, joined);

@@ -42,11 +42,20 @@ struct Shorts {
   }
   static void count_below(Vector x, std::int16_t limit, Vector& counts) {
     __asm__("" : "+r"(limit));  // GCC 12 takes two instructions to compare with a constant.
-    counts -= reinterpret_cast<Vector>(reinterpret_cast<Signed>(x) < limit);
+    if constexpr (kMasked) {
+      counts = reinterpret_cast<Signed>(x) < limit ? counts + 1 : counts;
+    } else {
+      counts -= reinterpret_cast<Vector>(reinterpret_cast<Signed>(x) < limit);
+    }
   }
 
   /// Bit k is set where number k is at most the limit.
   static std::uint64_t at_most(Vector counts, std::uint16_t limit) {
+#ifdef __AVX512BW__
+    if constexpr (kMasked) {
+      return _mm512_cmple_epu16_mask(reinterpret_cast<__m512i>(counts), reinterpret_cast<__m512i>(limit + Vector{}));
+    }
+#endif
     const auto passed = reinterpret_cast<Words>(counts <= limit);
     const auto bits = [](Words x) {
       return Lanes<Width>::greater(reinterpret_cast<Floats>(x & 0x3F800000U), Floats{});
@@ -58,10 +67,17 @@ struct Shorts {
   using Signed = typename Register<std::int16_t, 4 * Width>::Vector;
   using Words = typename Register<std::uint32_t, 4 * Width>::Vector;
 
-  /// The first `Width` numbers are the low halves of the words.
+  /// Whether a comparison gives a bit for each number.
+#ifdef __AVX512BW__
+  static constexpr bool kMasked = Width == 16;
+#else
+  static constexpr bool kMasked = false;
+#endif
+
+  /// Without masks, the first `Width` numbers are the low halves of the words.
   template <class Function, int... Lane>
   static Vector from(Function value_at, std::integer_sequence<int, Lane...>) {
-    return Vector{static_cast<std::uint16_t>(value_at(Lane / 2 + Lane % 2 * Width))...};
+    return Vector{static_cast<std::uint16_t>(value_at(kMasked ? Lane : Lane / 2 + Lane % 2 * Width))...};
   }
 };
 
