@@ -13,7 +13,7 @@ namespace graff::detail {
 /// This settles a usual 100 pairs.
 inline constexpr Work kUsualEffort = 150'000;
 
-/// The most for a standard proof: about 20 ms of a desktop's core. A certificate for many pairs may take what it does
+/// The most for a standard proof: 20 to 50 ms of a desktop's core. A certificate for many pairs may take what it does
 /// where nine in ten are wrong.
 inline constexpr Work kMostEffort = 13'000'000;
 inline constexpr Work kMostEffortPerPair = 30'000;
