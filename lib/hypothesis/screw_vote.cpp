@@ -16,7 +16,8 @@ struct Twist {
   T sine;
 
   Twist normalized() const {
-    const T inverse = 1 / port::Lanes<sizeof(T) / sizeof(float)>::sqrt(square(cosine) + square(sine) + kRounding);
+    using L = port::Lanes<sizeof(T) / sizeof(float)>;  // NOLINT(bugprone-sizeof-expression)
+    const T inverse = 1 / L::sqrt(square(cosine) + square(sine) + kRounding);
     return {cosine * inverse, sine * inverse};
   }
   /// Further by a small angle.
@@ -237,7 +238,7 @@ void ScrewVote::for_each_agreement(const Screw& screw, Function function) const 
                            static_cast<unsigned>(standing_[first / kBlock] >> row.lane);
     const Votes along = row(VoteBlock::kAlong) + row(VoteBlock::kSlope) * screw.slide;
     const Votes half = row(VoteBlock::kSourceExtent);
-    const Votes overlap = shared_part<Votes>(along - half, along + half, row(VoteBlock::kTargetExtent));
+    const auto overlap = shared_part<Votes>(along - half, along + half, row(VoteBlock::kTargetExtent));
     function(first / kBlock, Agreement{row, lanes, turn, slide, L::where(lanes, overlap)});
   }
 }
