@@ -70,9 +70,13 @@ void HypothesisSet::clear() {
 Real HypothesisSet::scale(Real guess) const {
   const Noise& noise = best().noise;
   if (!best().evidence.significant()) return guess;
-  // Heavy tails leave it in doubt by a step either way; and the best of several fits to few rows is lucky.
+  // Heavy tails leave it in doubt by a step either way.
   if (best().heavy_tails) return std::clamp(Real(1), noise.estimate / kScaleStep, noise.estimate * kScaleStep);
-  return noise.surplus < kFewRows ? std::max(noise.scale, kHintFactor) : noise.scale;
+  return shows_scale() ? noise.scale : std::max(noise.scale, guess);
+}
+
+bool HypothesisSet::shows_scale() const {
+  return best().evidence.significant() && (best().heavy_tails || best().noise.surplus >= kFewRows);
 }
 
 void HypothesisSet::try_pose(const Pose& pose, Real scale, Meter& meter) {
@@ -92,6 +96,16 @@ void HypothesisSet::widen_rivals(Meter& meter) {
     if (other.evidence.significant() && other.support_count < best().support_count &&
         std::sqrt(kScaleStep) * other.noise.scale < best().noise.scale) {
       try_pose(other.pose, best().noise.scale, meter);
+    }
+  }
+}
+
+void HypothesisSet::grow_rivals(Meter& meter) {
+  for (std::size_t k = 1; k < size_ && best().evidence.significant() && best().support_count < kFewPairs; ++k) {
+    const Hypothesis& other = *order_[k];
+    if (2 * other.support_count < best().support_count) continue;
+    if (const auto pose = optimizer_.with_nearest_outsider(other, meter)) {
+      try_pose(*pose, std::max(other.noise.scale, best().noise.scale), meter);
     }
   }
 }

@@ -21,6 +21,8 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
 
   /// The scale of the noise to search at: what a pose beyond chance has shown, or else `guess`.
   Real scale(Real guess) const;
+  /// Whether one has shown it. The best of several fits to few rows is lucky, and shows only a lower limit.
+  bool shows_scale() const;
 
   /// Optimises a pose, and keeps it if it is among the best.
   void try_pose(const Pose& pose, Real scale, Meter& meter);
@@ -29,6 +31,9 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
   /// Tries the others again at the best one's noise, where that is larger. A rival may have settled on the few of its
   /// pairs that happen to fit more closely, and then seems far weaker than it is.
   void widen_rivals(Meter& meter);
+  /// Among few pairs, tries the others again with one more each. A rival may have settled on a part of its pairs that
+  /// holds it loosely, and its further samples are then taken for known.
+  void grow_rivals(Meter& meter);
 
   void add_inlier(Index outlier, Meter& meter) override;
 

@@ -2,6 +2,7 @@
 
 #include "cost/minimize.hpp"
 #include "hypothesis/thresholds.hpp"
+#include "optimize/step.hpp"
 
 namespace graff::detail {
 namespace {
@@ -46,6 +47,21 @@ bool LocalOptimizer::reach_out(const Pose& start, Real scale, Hypothesis& hypoth
   hypothesis.pose = minimize_mahalanobis(scorer_.selection(), start, kRoughly, meter, Loss::kMixture, variance).pose;
   hypothesis.noise = {kScaleStep * scale, kScaleStep * scale};
   return conclude(hypothesis, 0, std::min(kScaleStep * scale, kMostScale), meter);
+}
+
+std::optional<Pose> LocalOptimizer::with_nearest_outsider(const Hypothesis& hypothesis, Meter& meter) const {
+  std::optional<Pose> nearest;
+  Real least = square(kGate * hypothesis.noise.scale);
+  for_each_member(scene_.fitted, [&](Index index) {
+    if (contains(hypothesis.support, index) || !meter.spend(work::kTerm)) return;
+    NormalEquations equations{hypothesis.information};
+    add_mahalanobis({scene_.flats.data(), {&index, 1}}, hypothesis.pose, Loss::kSquared, 0, equations);
+    const std::optional<LmStep> found = damped_step(equations, 0);
+    if (!found || !(equations.cost - found->promised < least)) return;
+    least = equations.cost - found->promised;
+    nearest = retract(hypothesis.pose, found->step);
+  });
+  return nearest;
 }
 
 bool LocalOptimizer::conclude(Hypothesis& hypothesis, std::uint32_t least, Real most_scale, Meter& meter) {

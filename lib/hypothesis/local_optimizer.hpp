@@ -27,6 +27,10 @@ class LocalOptimizer {
   /// Optimises a pose again, from the fit of those pairs as well.
   bool reach_out(const Pose& start, Real scale, Hypothesis& hypothesis, Meter& meter);
 
+  /// The fit of the supporters and the one other pair that adds least to their cost, to first order; unless even that
+  /// is beyond the gate. Where few pairs hold a motion, a right one may lie any distance from their fit.
+  std::optional<Pose> with_nearest_outsider(const Hypothesis& hypothesis, Meter& meter) const;
+
   /// Takes one more pair into a hypothesis: fitted in full if that costs little, and else only until it agrees. False
   /// if the meter has no room.
   bool fit_with(const Hypothesis& start, Index outlier, Hypothesis& hypothesis, Meter& meter);

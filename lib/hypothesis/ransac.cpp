@@ -10,6 +10,11 @@ namespace {
 
 std::uint32_t recalled(Real count) { return static_cast<std::uint32_t>(kLooseRecall * count + Real(0.5)); }
 
+/// Beside a clean pose the floor is high. A rival must reach it even from a poor sample, as long as chance cannot.
+bool allows_leniency(const Hypothesis& best) {
+  return best.evidence.significant() && !best.heavy_tails && best.evidence.chance.direction < kTyingShare;
+}
+
 class Ransac {
  public:
   Ransac(const Scene& scene, HypothesisSet& hypotheses, Arena& arena, Meter& meter)
@@ -24,14 +29,16 @@ class Ransac {
     for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene);
   }
 
-  /// Searches at the stated noise, and if that finds nothing at the largest that it may stand for. A pose that shows
-  /// only then has few right pairs within the stated noise, so it needs many in all: three times the fewest.
+  /// Searches at the stated noise, and unless that shows the true one, at the largest that it may stand for. A first
+  /// pose that shows only then has few right pairs within the stated noise, so it needs many in all: three times the
+  /// fewest.
   bool search(const RansacGoal& goal) {
     fill_pool();
     const auto least = static_cast<std::uint32_t>(goal.least_share * static_cast<Real>(pool_.size()));
     if (!search_at(1, least, goal.eager)) return false;
-    if (hypotheses_.best().evidence.significant() || least > 0) return true;
-    return search_at(kHintFactor, 3 * least_significant_count(scene_, kHintFactor), goal.eager);
+    if (hypotheses_.shows_scale() || least > 0) return true;
+    const bool found = hypotheses_.best().evidence.significant();
+    return search_at(kHintFactor, found ? 0 : 3 * least_significant_count(scene_, kHintFactor), goal.eager);
   }
 
   /// If no pairs hold the best pose along some motion, tries each other unit as the one that would fix it.
@@ -131,7 +138,8 @@ class Ransac {
   static Real hits_needed(const Hypothesis& best) {
     if (!best.evidence.significant()) return kSureHits;
     const Real doubt = best.unit_count > MinimalSample::kMostPairs ? kAmple / best.evidence.log_false_alarms : 1;
-    return kSureHits * (best.heavy_tails ? kSamplesPerHit : 1) * std::max(doubt, Real(1));
+    if (best.heavy_tails) return kSureHits * kSamplesPerHit * std::max(doubt, Real(1));
+    return kSureHits * std::max(doubt, allows_leniency(best) ? 1 : kStrictSamplesPerHit);
   }
 
   /// Where wrong poses reach the floor, asking that the segments overlap sets a right one apart. But right segments
@@ -141,9 +149,7 @@ class Ransac {
     const bool found = best.evidence.significant();
     const Real weight = best.evidence.overlap_weight;
     const bool is_long = count >= kLongRound;
-    // Beside a clean pose the floor is high. A rival must reach it even from a poor sample, as long as chance cannot.
-    const bool lenient =
-        found && !best.heavy_tails && best.evidence.chance.direction < kTyingShare && !progress.flooded;
+    const bool lenient = allows_leniency(best) && !progress.flooded;
     Plan plan{pool_, {}, floor(), scale_, false, false, lenient ? kReachOut : 1, is_long ? kSeldom * kSeldom : kSeldom};
     progress.drawn += count;
     const auto run_plain_round = [&] {
@@ -305,12 +311,14 @@ class Ransac {
       if (plan.overlapping && candidate.score < kLooseRecall * candidates[0].score) continue;
       // A sample whose pose was never looked into has not been tried.
       if (!meter_.spend(work::kSplit + work::kPoint * scene_.pairs.size())) return {};
-      filter_loosely(scene_, candidate.pose, plan.scale, samplers_[0].set());
-      if (!hypotheses_.knows(candidate.pose, plan.scale, samplers_[0].set())) {
-        hypotheses_.try_pose(
-            candidate.pose,
-            hypotheses_.best().heavy_tails ? plan.scale : std::max(plan.scale, hypotheses_.scale(plan.scale)), meter_);
-      }
+      const std::uint32_t loose = filter_loosely(scene_, candidate.pose, plan.scale, samplers_[0].set());
+      // A pose that owes its pairs to leniency would lose them without it.
+      const bool rough = plan.leniency > 1 && loose <= recalled(static_cast<Real>(candidate.count));
+      if (!rough && hypotheses_.knows(candidate.pose, plan.scale, samplers_[0].set())) continue;
+      const Real scale = rough ? plan.leniency * plan.scale : plan.scale;
+      hypotheses_.try_pose(candidate.pose,
+                           hypotheses_.best().heavy_tails ? scale : std::max(scale, hypotheses_.scale(plan.scale)),
+                           meter_);
     }
     return meter_.stopped() ? Round{} : Round{merged.coverage, crowd};
   }
@@ -336,6 +344,7 @@ bool ransac(const Scene& scene, HypothesisSet& hypotheses, const RansacGoal& goa
   Ransac search(scene, hypotheses, arena, meter);
   const bool thorough = search.search(goal);
   hypotheses.widen_rivals(meter);
+  hypotheses.grow_rivals(meter);
   search.complete();
   search.try_other_tilt();
   return thorough;

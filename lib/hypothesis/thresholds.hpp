@@ -97,6 +97,9 @@ inline constexpr std::uint32_t kCoherentRound = 4;
 /// Among real errors about one clean sample in three leads to the pose.
 inline constexpr Real kSamplesPerHit = 3;
 
+/// Among Gaussian errors one in two does, where pairs cannot be counted leniently.
+inline constexpr Real kStrictSamplesPerHit = 2;
+
 /// On real matches, wrong poses that pass for beyond chance have up to a third of this evidence. With less than it, a
 /// pose is searched beyond in proportion.
 inline constexpr Real kAmple = 7 * kLogFalseAlarms;

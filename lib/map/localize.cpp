@@ -33,7 +33,7 @@ Rigid localize_rigid(const MapIndex& map, Span<const Feature> view, const Option
       meter.left(), std::max(meter.left() / kVerdictPart, query.usual_price() * (3 * HypothesisSet::kKept + 1)));
   meter.reserve(for_matches);
   bool thorough = search_places(query, hypotheses, {}, arena, meter);
-  if (thorough && !hypotheses.best().evidence.significant()) {
+  if (thorough && !hypotheses.shows_scale()) {
     thorough = search_places(query, hypotheses, {kHintFactor, kUsualShare, true}, arena, meter);
   }
   hypotheses.widen_rivals(meter);

@@ -44,8 +44,10 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   const Real by_chance = (exclusive ? std::log(1 + best.evidence.votes) : 0) - kLogFalseAlarms;
   // Where a copy's surroundings are emptier, each of the same matches is a little surer there. That is no lead.
   const bool more_matches = matches > std::max(kCoinDeviations * std::sqrt(tosses), kSeveral);
+  // The gains are at the best pose's noise, which luck may have lowered. In `lead`, each pose has its own.
+  const Real surest = exclusive ? own - others : std::min(own - others, lead);
   // Gaussian noise moves no pair out of the gate, so it cannot make a lead of several. Heavy tails toss a coin.
-  const bool beyond_noise = own - others > lead_of_noise(noisy_rows) ||
+  const bool beyond_noise = surest > lead_of_noise(noisy_rows) ||
                             (best.heavy_tails ? matches > kTailDeviations * std::sqrt(tosses) : matches > kSeveral);
   // Among clean pairs, a second group that is beyond chance is a second answer however weak its kind of feature.
   // Where its features lie closer together, some of as many rows pass for duplicates.

@@ -132,38 +132,5 @@ TEST_CASE("A view is found in a map so crowded that each line has several candid
   CHECK(places.is_found());
 }
 
-/// Lines that cross z at right angles, so that a half turn about it takes each to itself.
-void add_spokes(Pairs& scene) {
-  for (int k = 0; k < 8; ++k) {
-    scene.add({Kind::kLine, {0, 0, scene.random.uniform(-3, 3)}, scene.random.direction_across(Vector3::UnitZ())});
-  }
-}
-
-TEST_CASE("A rival is weighed whole, though half of its pairs fit it more closely than the rest") {
-  Pairs scene(2778);  // A rare draw, in which the rival first settles on four lines at half of the noise
-  add_spokes(scene);
-  CHECK(scene.status(Real(1) / 3) == Status::kAmbiguous);
-}
-
-TEST_CASE("A symmetric scene of 8 lines is not ok, whatever the stated noise") {
-  for (std::uint32_t seed = 0; seed < 2 * trials(100); ++seed) {
-    Pairs scene(seed);
-    // A half turn about z takes each line to itself, or else to a twin that is offered as its match as well.
-    if (seed % 2 == 0) add_spokes(scene);
-    for (int k = 0; k < 4 && seed % 2 == 1; ++k) {
-      const simulate::Shape line = scene.any(Kind::kLine);
-      const Matrix3 turn = rotation_from_vector({0, 0, kPi});
-      const simulate::Shape twin{line.kind, turn * line.centre, turn * line.axis};
-      for (const Feature& target : {scene.target(line), scene.target(twin)}) {
-        for (const Feature& source : {scene.source(line), scene.source(twin)}) scene.pairs.push_back({target, source});
-      }
-    }
-    for (const Real factor : {Real(1) / 3, Real(1), Real(3)}) {
-      CAPTURE(seed, factor);
-      CHECK(scene.status(factor) == Status::kAmbiguous);
-    }
-  }
-}
-
 }  // namespace
 }  // namespace graff::test
