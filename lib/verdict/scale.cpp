@@ -66,7 +66,7 @@ std::pair<Real, Real> refit_scale(const Scene& scene, const Hypothesis& hypothes
   gradient -= absorbed.dot(factor.whiten(sums.gradient.total()));
   const Real step = -gradient / (information - absorbed.squaredNorm());
   if (!(std::abs(step) < 1 / kMostFactor)) return {1, 0};
-  return {1 + step, -step * gradient / (square(hypothesis.noise.estimate) * static_cast<Real>(count))};
+  return {1 + step, -step * gradient / (square(hypothesis.noise.estimate) * static_cast<Real>(kScalePairs))};
 }
 
 Real factor_by_sampling(const Scene& scene, Meter& meter) {

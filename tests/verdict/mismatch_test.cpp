@@ -109,6 +109,15 @@ TEST_CASE("A view of another size than its map is refused, named and measured") 
   }
 }
 
+TEST_CASE("The noise of a small view is not taken for a change of scale") {
+  for (std::uint32_t seed = 0; seed < trials(200); ++seed) {
+    CAPTURE(seed);
+    Places places(seed);
+    for (int k = 0; k < 6; ++k) places.add_to_both(places.any(Kind::kLine, 2));
+    CHECK(places.find().mismatch == Mismatch::kNone);
+  }
+}
+
 TEST_CASE("Gravity that rules the true pose out is not blamed on a mirror") {
   for (std::uint32_t seed = 0; seed < trials(5); ++seed) {
     const OwnedProblem problem("pnl-0", seed);
