@@ -14,7 +14,7 @@ class Matcher {
   /// the set of those that found one, and returns its size.
   virtual std::uint32_t match(const Pose& pose, Real error, Real tolerance, Masks set) = 0;
 
-  /// How often a pair's source would find a match as good as noise of this scale allows, were it misplaced nearby.
+  /// How often a source would find another match as good as noise of this scale allows, were it misplaced nearby.
   virtual Real crowding(Index index, const Pose& pose, Real scale) = 0;
 
   /// How many targets each source has to choose from at this pose.

@@ -80,7 +80,10 @@ class BaseTrials {
       usual_work_ *= square(kWorkStep);  // It outweighs the sample's step down, in case all bases are like this.
       return Outcome::kPassedOver;
     }
-    return merged.met_best || hypotheses_.returns() > returns ? Outcome::kMetBest : Outcome::kTried;
+    // The sweep spares the best pose its probes, but a copy of it has to pass them.
+    const bool met = hypotheses_.returns() > returns ||
+                     (merged.met_best && probes.score(hypotheses_.best().pose, 0, merged.tallies, meter_).count > 0);
+    return met ? Outcome::kMetBest : Outcome::kTried;
   }
 
  private:
@@ -125,6 +128,20 @@ class BaseTrials {
   bool second_look_;
 };
 
+/// How many of the bases so far would have found a place as good as the best.
+struct BaseCoverage {
+  std::array<Real, 2> bases{};  // Of two features, and of three
+  Real meetings = 0;            // Those that did find the best
+
+  /// If this share of the features that they were drawn from is in the place.
+  Real hits(Real right) const {
+    const auto hits_of = [](Real clean) { return -std::log(1 - kSweepRecall * clean); };
+    const Real expected = bases[0] * hits_of(right * right) + bases[1] * hits_of(right * right * right);
+    // It is missed by n bases that met the best once in 2^n times.
+    return std::max(expected, std::log(Real(2)) * meetings);
+  }
+};
+
 }  // namespace
 
 bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoal& goal, Arena arena, Meter& meter) {
@@ -134,31 +151,43 @@ bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoa
   list_exact(query.scene, goal.mapped.empty() ? Span<const Index>(query.scene.units) : goal.mapped, pool);
   if (const auto& near = query.scene.domain.near) hypotheses.try_pose(near->pose, meter);
   IndexedPairs indexed(query, pool);
-  std::array<Real, 2> bases{};  // Of two features, and of three
-  Real meetings = 0;
+  BaseCoverage coverage;
   Real scale = goal.scale;
-  for (std::uint32_t serial = 0, tried = 0;; ++serial) {
+  for (std::uint32_t serial = 0, tried = 0, held = 0;; ++serial) {
     // Bases that were held to a much smaller noise missed rivals.
     if (hypotheses.scale(goal.scale) > std::sqrt(kScaleStep) * std::exchange(scale, hypotheses.scale(goal.scale))) {
-      std::tie(bases, meetings) = std::pair(std::array<Real, 2>{}, Real(0));
+      coverage = {};
     }
     const Real share = share_sought(query, hypotheses, goal.least_share);
-    const auto hits_of = [](Real clean) { return -std::log(1 - kSweepRecall * clean); };
-    const Real right = goal.mapped.empty() ? share : 1;
-    const Real expected = bases[0] * hits_of(right * right) + bases[1] * hits_of(right * right * right);
-    // A place that is as good as the best is missed by n bases that met the best once in 2^n times.
-    const Real hits = std::max(expected, std::log(Real(2)) * meetings);
+    const Real hits = coverage.hits(goal.mapped.empty() ? share : 1);
     // A small view has only so many: by now each pair of its features is expected eight times.
     const bool exhausted = tried >= 4 * square(pool.size());
-    if (hits >= goal.hits || exhausted || !meter.spend(Base::price(size))) return hits >= kFairHits || exhausted;
-    const auto lines = query.scene.planar ? std::nullopt : indexed.next(scale, meter);
-    const Base base = lines ? Base(query, *lines, scale) : Base(query, pool, serial, scale);
-    const bool hasty = tried < kHastyBases && share < kUsualShare;
-    const BaseTrials::Outcome outcome = trials.run(base, hasty ? kUsualShare : share, lines.has_value());
+    // Bases and probes favour some features. If those are not in the map, the best place is met less often than
+    // expected, and so is a copy of it. Then the last bases are of the features that it holds, and are patient.
+    const Hypothesis& best = hypotheses.best();
+    const bool last = hits >= goal.hits;
+    const bool in_doubt = best.evidence.significant() && goal.mapped.empty() && coverage.meetings < goal.hits;
+    if ((last && !(in_doubt && held++ < kMostHeldBases)) || exhausted || !meter.spend(Base::price(size))) {
+      return hits >= kFairHits || exhausted;
+    }
+    const auto is_drawn = [&](Index feature) { return !last || contains(best.support, feature); };
+    auto lines = query.scene.planar ? std::nullopt : indexed.next(scale, meter);
+    while (lines && !(is_drawn((*lines)[0]) && is_drawn((*lines)[1]))) lines = indexed.next(scale, meter);
+    const auto drawn = static_cast<std::size_t>(std::partition(pool.begin(), pool.end(), is_drawn) - pool.begin());
+    if (drawn == 0) continue;
+    const Base base = lines ? Base(query, *lines, scale) : Base(query, {pool.data(), drawn}, serial, scale);
+    const bool hasty = !last && tried < kHastyBases && share < kUsualShare;
+    const BaseTrials::Outcome outcome = trials.run(base,
+                                                   last    ? goal.least_share
+                                                   : hasty ? kUsualShare
+                                                           : share,
+                                                   lines.has_value());
     if (outcome == BaseTrials::Outcome::kPassedOver) continue;
     ++tried;
-    if (outcome == BaseTrials::Outcome::kMetBest && !hasty && hypotheses.best().evidence.significant()) meetings += 1;
-    if (!meter.stopped()) bases[base.size == 3 ? 1 : 0] += 1;
+    if (outcome == BaseTrials::Outcome::kMetBest && !hasty && hypotheses.best().evidence.significant()) {
+      coverage.meetings += 1;
+    }
+    if (!meter.stopped()) coverage.bases[base.size == 3 ? 1 : 0] += 1;
   }
 }
 

@@ -102,7 +102,7 @@ Real Query::crowding(Index feature, const Pose& pose, Real scale) {
   const auto count_within = [&](Real gate) {
     Real count = 0;
     seen.shift = static_cast<float>(gate * deviation * scene.frames.source.unit);
-    for_each_under(seen, scale * kTurnGate, *meter_, [&](Index) { ++count; });
+    for_each_under(seen, scale * kTurnGate, *meter_, [&](Index slot) { count += slot != slots[feature] ? 1 : 0; });
     return count;
   };
   const Real in_band = count_within(kBandEdge);

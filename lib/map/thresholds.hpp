@@ -70,6 +70,9 @@ inline constexpr std::uint32_t kHastyBases = 24;
 /// A right base passes the sweep's tests about four times in five.
 inline constexpr Real kSweepRecall = Real(0.8);
 
+/// So many bases of a place's own features miss a copy of it once in 3,000 times, at half of that rate.
+inline constexpr std::uint32_t kMostHeldBases = 16;
+
 /// A sweep is shared out in chunks of at least so many blocks of the map.
 inline constexpr Index kLeastBlocks = 2;
 

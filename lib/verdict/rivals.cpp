@@ -15,6 +15,7 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   Real matches = 0;  // The lead in them,
   Real tosses = 0;   // and its variance
   bool exclusive = false;
+  bool same_pairs = true;
   for (const Index unit : scene.units) {
     const auto gain = Real(gains[unit]);
     const auto other = Real(other_gains[unit]);
@@ -24,6 +25,7 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
     const Real lead = gain - other;
     (lead > 0 ? own : others) += std::abs(lead);
     exclusive |= other == 0;
+    same_pairs &= gain * other > 0;
     // Between the two poses of a symmetric scene, a pair's lead is the difference of two draws of its gain.
     // One whose lead is under a quarter of that deviation has much the same residual at both.
     const auto rows = static_cast<Real>(constraints_of(scene.flats[unit], scene.planar).total());
@@ -34,8 +36,10 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
     tosses += square(match);
   }
   const Real lead = rival.evidence.log_false_alarms - best.evidence.log_false_alarms;
-  // What chance could have made is no rival to a pose that is well beyond it.
-  const bool by_luck = !rival.evidence.significant();
+  // The same pairs are weighed at the best pose's noise, which luck may have lowered. In `lead`, each pose has its own.
+  const bool noise_led = (same_pairs ? std::min(own - others, lead) : own - others) <= lead_of_noise(noisy_rows);
+  // What chance could have made is no rival to a pose that is well beyond it, unless only noise tells them apart.
+  const bool by_luck = !rival.evidence.significant() && !(same_pairs && noise_led);
   if (by_luck && lead > kClearLead) return true;
   if (!((lead > kClearLead ? kRivalShare : kCloseRivalShare) * own > others)) return false;
   if (by_luck && lead > -kLogFalseAlarms) return true;
@@ -44,11 +48,9 @@ bool is_decisive(const Scene& scene, Span<const float> gains, Span<const float> 
   const Real by_chance = (exclusive ? std::log(1 + best.evidence.votes) : 0) - kLogFalseAlarms;
   // Where a copy's surroundings are emptier, each of the same matches is a little surer there. That is no lead.
   const bool more_matches = matches > std::max(kCoinDeviations * std::sqrt(tosses), kSeveral);
-  // The gains are at the best pose's noise, which luck may have lowered. In `lead`, each pose has its own.
-  const Real surest = exclusive ? own - others : std::min(own - others, lead);
   // Gaussian noise moves no pair out of the gate, so it cannot make a lead of several. Heavy tails toss a coin.
-  const bool beyond_noise = surest > lead_of_noise(noisy_rows) ||
-                            (best.heavy_tails ? matches > kTailDeviations * std::sqrt(tosses) : matches > kSeveral);
+  const bool beyond_noise =
+      !noise_led || (best.heavy_tails ? matches > kTailDeviations * std::sqrt(tosses) : matches > kSeveral);
   // Among clean pairs, a second group that is beyond chance is a second answer however weak its kind of feature.
   // Where its features lie closer together, some of as many rows pass for duplicates.
   const Real share = rival.unit_count >= best.unit_count ? kCloseRivalShare : kRivalShare;

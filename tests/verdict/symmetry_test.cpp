@@ -1,6 +1,7 @@
 // Scenes that two poses fit alike. The search has to find both, and the verdict must not be swayed by noise.
 
 #include "support/faults.hpp"
+#include "support/places.hpp"
 
 namespace graff::test {
 namespace {
@@ -82,6 +83,53 @@ TEST_CASE("A second group in an image of a building is found, though its samples
     ok(Solver(both).solve().status == Status::kOk);
   }
   CHECK(ok.share() < kSeldomOk);
+}
+
+void add_two_rooms(Places& places, int lines) {
+  for (int k = 0; k < lines; ++k) {
+    const simulate::Shape line = places.any(Kind::kLine, 2);
+    places.add_to_both(line);
+    places.add_to_map(line, {10, 0, 0});
+  }
+}
+
+TEST_CASE("The copy of a room is found, though the map lacks the view's longest lines") {
+  for (std::uint32_t seed = 0; seed < trials(100); ++seed) {
+    CAPTURE(seed);
+    Places places(seed);
+    add_two_rooms(places, 12);
+    for (int k = 0; k < 6; ++k) {
+      const Vector3 centre = places.random.in_cube(2);
+      const Vector3 half = 3 * places.random.direction();
+      places.view.push_back(Feature::line(centre - half, centre + half));
+    }
+    CHECK(is_refusal(places.find().status));
+  }
+}
+
+TEST_CASE("A line that lies just outside the tolerance of a copy does not count as crowding there") {
+  for (std::uint32_t seed = 27; seed < 27 + trials(30); ++seed) {  // The first has such a line.
+    CAPTURE(seed);
+    Places places(seed);
+    add_two_rooms(places, 6);
+    for (int k = 0; k < 3; ++k) {
+      places.add_to_view(places.any(Kind::kLine, 2));
+      for (int j = 0; j < 6; ++j) places.add_to_map(places.any(Kind::kLine, 3), {Real(j < 3 ? 0 : 10), 0, 0});
+    }
+    CHECK(places.find().status == Status::kAmbiguous);
+  }
+}
+
+TEST_CASE("A copy that chance could explain is a rival, where only noise tells it from the best place") {
+  Places places(716);  // A rare draw, in which the copy falls just short of standing clear of chance
+  for (int k = 0; k < 6; ++k) {
+    const simulate::Shape shape = places.aligned(k == 3 ? Kind::kPlane : Kind::kLine, 2, k);
+    places.add_to_both(shape);
+    places.add_to_map(shape, {10, 0, 0});
+  }
+  for (int k = 0; k < 3; ++k) places.add_to_view(places.aligned(Kind::kLine, 2, k));
+  for (int k = 0; k < 18; ++k) places.add_to_map(places.aligned(Kind::kLine, 3, k), {Real(k < 9 ? 0 : 10), 0, 0});
+  CHECK(places.find().status == Status::kAmbiguous);
 }
 
 }  // namespace
