@@ -80,10 +80,7 @@ class BaseTrials {
       usual_work_ *= square(kWorkStep);  // It outweighs the sample's step down, in case all bases are like this.
       return Outcome::kPassedOver;
     }
-    // The sweep spares the best pose its probes, but a copy of it has to pass them.
-    const bool met = hypotheses_.returns() > returns ||
-                     (merged.met_best && probes.score(hypotheses_.best().pose, 0, merged.tallies, meter_).count > 0);
-    return met ? Outcome::kMetBest : Outcome::kTried;
+    return merged.met_best || hypotheses_.returns() > returns ? Outcome::kMetBest : Outcome::kTried;
   }
 
  private:

@@ -240,7 +240,9 @@ void Sweep::try_pose(const Pose& pose, const Slots& slots, Swept& swept, Meter& 
     if (chord_between(pose.rotation, hypothesis->pose.rotation) <
             std::min(2 * kTolerance * base_.turn, kLinearTurnRad) &&
         meter.spend(work::kTerm) && leads_to(*hypothesis, slots)) {
-      swept.met_best |= hypothesis == &hypotheses_.best();
+      if (hypothesis == &hypotheses_.best() && !swept.met_best) {
+        swept.met_best = probes_.score(pose, bar_, swept.tallies, meter).count > 0;  // As a copy of it would have to
+      }
       return;
     }
   }

@@ -11,7 +11,7 @@ namespace graff::detail {
 struct Swept {
   Candidates candidates;
   Tallies tallies;
-  bool met_best = false;  ///< A pose was left out for being the best one so far.
+  bool met_best = false;  ///< A pose passed the probes, and was left out for being the best one so far.
   bool cut_short = false;
 };
 

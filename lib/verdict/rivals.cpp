@@ -76,18 +76,16 @@ Work find_rivals(const Scene& scene, HypothesisSet& hypotheses, Arena arena, Res
       std::copy_n(scorer.gains(best, best.noise.scale, best.evidence).data(), gains.size(), gains.data());
       work += scorer.price(best.support_count);
     }
-    // The same pairs have the same noise.
-    const Real scale =
-        count_without(other->support, best.heavy_tails ? best.support : best.basin) == 0 && scene.matcher == nullptr
-            ? std::min(best.noise.scale, other->noise.scale)
-            : other->noise.scale;
+    // The same pairs have the same noise. In a map, a smaller one would cost the other pose matches that it has.
+    const Real own_scale = other->noise.scale;
+    const bool same_pairs = count_without(other->support, best.heavy_tails ? best.support : best.basin) == 0;
+    const Real scale = scene.matcher != nullptr ? std::max(best.noise.scale, own_scale)
+                       : same_pairs             ? std::min(best.noise.scale, own_scale)
+                                                : own_scale;
     work += scorer.price(other->support_count);
-    // But if they are few, the noise may be the other's, and the best pose's fit luck.
-    const bool leads = scale == other->noise.scale || other_alarms - best.evidence.log_false_alarms > kLeastLead;
     // The crowding of a map holds at its own scale only.
-    const bool alike = scene.matcher == nullptr ||
-                       std::max(scale / best.noise.scale, best.noise.scale / scale) < std::sqrt(kScaleStep);
-    if (leads &&
+    const bool alike = scene.matcher == nullptr || scale < std::sqrt(kScaleStep) * best.noise.scale;
+    if (other_alarms - best.evidence.log_false_alarms > kLeastLead &&
         is_decisive(scene, gains, scorer.gains(*other, scale, alike ? best.evidence : other->evidence), best, *other)) {
       continue;
     }

@@ -35,7 +35,7 @@ inline constexpr Real kCoinDeviations = Real(2.5);
 /// Heavy tails toss the same coin for a pair's place in the gate. Beside the other tests, once in 44 times is enough.
 inline constexpr Real kTailDeviations = 2;
 
-/// In nats: 150 times as likely. The hint, which is right 20 times in 21, makes that up to more than 1,000.
+/// In nats: 150 times as likely. With less, the other pose may have the true noise and the best one a lucky minimum.
 inline constexpr Real kLeastLead = 5;
 
 // ---- The covariance

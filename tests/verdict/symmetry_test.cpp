@@ -107,6 +107,22 @@ TEST_CASE("The copy of a room is found, though the map lacks the view's longest 
   }
 }
 
+TEST_CASE("Under heavy tails a copy is not ruled out by the minimum or the scale that it happened to settle on") {
+  for (const std::uint32_t seed : {28U, 51U, 65U}) {  // Rare draws
+    CAPTURE(seed);
+    Places places(seed);
+    const Real noise = places.options.noise;
+    for (int k = 0; k < 80; ++k) {
+      places.add_to_both(places.aligned(Kind::kLine, 2, k));
+      Feature& seen = places.view.back();
+      seen = simulate::with_noise(seen, 2 * noise / std::abs(places.random.normal(1)), places.random);
+      const Feature copy = simulate::moved({Matrix3::Identity(), {10, 0, 0}}, places.map.back());
+      places.map.push_back(simulate::with_noise(copy, noise / 5, places.random));
+    }
+    CHECK(places.find().status == Status::kAmbiguous);
+  }
+}
+
 TEST_CASE("A line that lies just outside the tolerance of a copy does not count as crowding there") {
   for (std::uint32_t seed = 27; seed < 27 + trials(30); ++seed) {  // The first has such a line.
     CAPTURE(seed);
