@@ -29,7 +29,9 @@ TEST_CASE("Where overlap confirms one line across a corridor, the covariance cov
       const Vector3 axis = Vector3::Unit(k % 3);
       scene.add({Kind::kLine, scene.random.in_cube(3), axis}, {Kind::kLine, scene.random.in_cube(3), axis});
     }
-    const Result result = scene.solver().solve();
+    Solver solver = scene.solver();
+    solver.options.neighbourhood = {kPi, kInfinity};  // It leaves no rivals to be ruled out, which would take long.
+    const Result result = solver.solve();
     if (!ok(result.status == Status::kOk)) continue;
     const Real error = step_between(result.target_from_source, scene.truth()).head<3>().norm();
     CHECK(error < 4 * std::sqrt(result.covariance.topLeftCorner<3, 3>().trace()));

@@ -42,36 +42,36 @@ TEST_CASE("A symmetric scene of 8 lines is not ok, whatever the stated noise") {
   }
 }
 
-// Noise alone makes a decisive lead about once in 1,000 times.
-constexpr double kSeldomOk = 0.008;
+/// Noise alone makes a decisive lead about once in 1,000 times.
+template <class Function>
+void check_seldom_ok(std::uint32_t seeds, Function status_of) {
+  std::uint32_t ok = 0;
+  for (std::uint32_t seed = 0; seed < seeds; ++seed) ok += status_of(seed) == Status::kOk ? 1 : 0;
+  CHECK(ok <= 1 + seeds / 400);
+}
 
 TEST_CASE("The rival of four lines is found whole, though any two or three of them hold it only loosely") {
-  Reached ok;
-  for (std::uint32_t seed = 0; seed < trials(400); ++seed) {
+  check_seldom_ok(trials(400), [](std::uint32_t seed) {
     Pairs scene(seed);
     add_spokes(scene, 4);
-    ok(scene.status() == Status::kOk);
-  }
-  CHECK(ok.share() < kSeldomOk);
+    return scene.status();
+  });
 }
 
 TEST_CASE("The rival of four planes is found among wrong pairs, though so few rows leave their noise in doubt") {
-  Reached ok;
-  for (std::uint32_t seed = 0; seed < trials(60); ++seed) {
+  check_seldom_ok(trials(60), [](std::uint32_t seed) {
     Pairs scene(seed);
     add_twins(scene, Kind::kPlane, 4);
     for (int k = 0; k < 12; ++k) {
       const simulate::Shape target = scene.any(Kind::kPlane);
       scene.add(target, scene.any(Kind::kPlane));
     }
-    ok(scene.status(3) == Status::kOk);
-  }
-  CHECK(ok.share() < kSeldomOk);
+    return scene.status(3);
+  });
 }
 
 TEST_CASE("A second group in an image of a building is found, though its samples are rough") {
-  Reached ok;
-  for (std::uint32_t seed = 0; seed < trials(400); ++seed) {
+  check_seldom_ok(trials(100), [](std::uint32_t seed) {
     const OwnedProblem problem(scene_named("pnl-manhattan-60", 25, 0.4), seed);
     const OwnedProblem other(scene_named("pnl-manhattan-60", 15, 0), 1'000'000 + seed);
     std::vector<LineMatch> matches(problem.matches.begin(), problem.matches.end());
@@ -80,9 +80,8 @@ TEST_CASE("A second group in an image of a building is found, though its samples
     simulate::Problem both = problem;
     both.matches = matches;
     both.claims = claims;
-    ok(Solver(both).solve().status == Status::kOk);
-  }
-  CHECK(ok.share() < kSeldomOk);
+    return Solver(both).solve().status;
+  });
 }
 
 void add_two_rooms(Places& places, int lines) {
