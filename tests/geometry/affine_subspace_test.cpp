@@ -7,6 +7,26 @@
 namespace graff::test {
 namespace {
 
+/// The references are computed in this one type, since each fixed size would take seconds to compile.
+using Dense = Eigen::MatrixXd;
+
+template <class M>
+Dense dense(const M& m) {
+  Dense result(m.rows(), m.cols());
+  std::copy_n(m.data(), m.size(), result.data());
+  return result;
+}
+
+template <class M>
+M fixed(const Dense& m) {
+  M result;
+  for (Eigen::Index k = 0; k < m.size(); ++k) result.data()[k] = static_cast<typename M::Scalar>(m.data()[k]);
+  return result;
+}
+
+Dense times(const Dense& a, const Dense& b) { return a.lazyProduct(b); }
+Dense projector(const Dense& basis) { return times(basis, basis.transpose()); }
+
 /// Subspaces of the dimensions K <= L in R^N.
 template <class ScalarType, int K, int L, int N>
 struct Spaces {
@@ -18,37 +38,32 @@ struct Spaces {
   static constexpr int kSmaller = K;
   static constexpr int kLarger = L;
   static constexpr int kAmbient = N;
-  static constexpr Scalar kClose = 4 * kRoundoff<Scalar>;
+  static constexpr double kClose = 4 * kRoundoff<Scalar>;
 
   Random random{N + 10 * K + 100 * L};
 
-  template <class M>
-  M draw() {
-    M m;
+  Dense draw(int rows, int columns) {
+    Dense m(rows, columns);
     for (Eigen::Index k = 0; k < m.size(); ++k) m.data()[k] = static_cast<Scalar>(random.normal(1));
     return m;
   }
 
   template <class Subspace>
+  static Subspace spanning(const Dense& point, const Dense& directions) {
+    return Subspace::spanning(fixed<Point>(point), fixed<typename Subspace::Basis>(directions)).value();
+  }
+
+  template <class Subspace>
   Subspace subspace() {
-    const auto point = draw<Point>();
-    return Subspace::spanning(point, draw<typename Subspace::Basis>()).value();
+    const Dense point = draw(N, 1);
+    return spanning<Subspace>(point, draw(N, Subspace::Basis::ColsAtCompileTime));
   }
 
   /// Two reflections make a rotation.
   Motion motion() {
-    const auto reflection = [&]() -> Matrix<Scalar, N, N> {
-      const Point v = draw<Point>().normalized();
-      return Matrix<Scalar, N, N>::Identity() - 2 * v * v.transpose();
-    };
-    const Matrix<Scalar, N, N> first = reflection();
-    return {first * reflection(), draw<Point>()};
-  }
-
-  template <class Subspace>
-  static Matrix<Scalar, N + 1, N + 1> projector(const Subspace& subspace) {
-    const auto basis = subspace.embedding();
-    return basis.lazyProduct(basis.transpose());
+    const auto reflection = [&]() -> Dense { return Dense::Identity(N, N) - 2 * projector(draw(N, 1).normalized()); };
+    const Dense first = reflection();
+    return {fixed<Matrix<Scalar, N, N>>(times(first, reflection())), fixed<Point>(draw(N, 1))};
   }
 };
 
@@ -57,19 +72,19 @@ using SpaceTypes = std::tuple<Spaces<float, 0, 1, 2>, Spaces<double, 1, 1, 3>, S
                               Spaces<double, 0, 0, 3>, Spaces<double, 2, 3, 5>>;
 
 TEMPLATE_LIST_TEST_CASE("An embedding is orthonormal and holds the points of its subspace", "", SpaceTypes) {
-  using Scalar = typename TestType::Scalar;
   constexpr int kL = TestType::kLarger;
+  constexpr int kN = TestType::kAmbient;
   TestType spaces;
   for (int trial = 0; trial < 20; ++trial) {
-    auto point = spaces.template draw<typename TestType::Point>();
-    const auto directions = spaces.template draw<typename TestType::Larger::Basis>();
-    const auto embedding = TestType::Larger::spanning(point, directions).value().embedding();
-    CHECK((embedding.transpose() * embedding - Matrix<Scalar, kL + 1, kL + 1>::Identity()).norm() < TestType::kClose);
+    const Dense point = spaces.draw(kN, 1);
+    const Dense directions = spaces.draw(kN, kL);
+    const Dense embedding =
+        dense(TestType::template spanning<typename TestType::Larger>(point, directions).embedding());
+    CHECK((times(embedding.transpose(), embedding) - Dense::Identity(kL + 1, kL + 1)).norm() < TestType::kClose);
 
-    if constexpr (kL > 0) point += directions * spaces.template draw<Matrix<Scalar, kL>>();
-    Matrix<Scalar, TestType::kAmbient + 1> lifted;
-    lifted << point, 1;
-    CHECK((embedding * (embedding.transpose() * lifted) - lifted).norm() < TestType::kClose * lifted.norm());
+    Dense lifted = Dense::Ones(kN + 1, 1);
+    lifted.topRows(kN) = point + times(directions, spaces.draw(kL, 1));
+    CHECK((times(projector(embedding), lifted) - lifted).norm() < TestType::kClose * lifted.norm());
   }
 }
 
@@ -81,11 +96,10 @@ TEMPLATE_LIST_TEST_CASE("Moving a subspace is moving its points and is a group a
     const auto first = spaces.motion();
     const auto second = spaces.motion();
     const auto same = [](const Larger& a, const Larger& b) {
-      return (TestType::projector(a) - TestType::projector(b)).norm() < TestType::kClose;
+      return (projector(dense(a.embedding())) - projector(dense(b.embedding()))).norm() < TestType::kClose;
     };
-    typename Larger::Basis turned;
-    if constexpr (TestType::kLarger > 0) turned = first.rotation * subspace.basis();
-    CHECK(same(first * subspace, Larger::spanning(first * subspace.offset(), turned).value()));
+    const Dense turned = times(dense(first.rotation), dense(subspace.basis()));
+    CHECK(same(first * subspace, TestType::template spanning<Larger>(dense(first * subspace.offset()), turned)));
     CHECK(same(second * (first * subspace), (second * first) * subspace));
     CHECK(same(first.inverse() * (first * subspace), subspace));
     CHECK_FALSE(same(first * subspace, subspace));
@@ -93,24 +107,21 @@ TEMPLATE_LIST_TEST_CASE("Moving a subspace is moving its points and is a group a
 }
 
 TEMPLATE_LIST_TEST_CASE("The cost and the principal angles agree with the projector form", "", SpaceTypes) {
-  using Scalar = typename TestType::Scalar;
   constexpr int kK = TestType::kSmaller;
-  constexpr int kN = TestType::kAmbient;
   TestType spaces;
   for (int trial = 0; trial < 20; ++trial) {
     const auto smaller = spaces.template subspace<typename TestType::Smaller>();
     const auto larger = spaces.template subspace<typename TestType::Larger>();
     const auto motion = spaces.motion();
     const auto moved = motion * larger;
-    const Matrix<Scalar, kN + 1, kK + 1> outside =
-        smaller.embedding() - TestType::projector(moved) * smaller.embedding();
+    const auto part_outside = [](const Dense& basis, const Dense& m) -> Dense {
+      return m - times(projector(basis), m);
+    };
+    const Dense outside = part_outside(dense(moved.embedding()), dense(smaller.embedding()));
 
     const auto cost = subspace_cost(smaller, larger, motion);
     CHECK(cost.displacement == Approx(outside.col(kK).squaredNorm()).epsilon(0).margin(TestType::kClose));
-    Scalar direction = 0;
-    if constexpr (kK > 0) {
-      direction = (moved.basis() * (moved.basis().transpose() * smaller.basis()) - smaller.basis()).squaredNorm();
-    }
+    const double direction = part_outside(dense(moved.basis()), dense(smaller.basis())).squaredNorm();
     CHECK(cost.direction == Approx(direction).epsilon(0).margin(TestType::kClose));
     if constexpr (kK < TestType::kLarger) {
       CHECK(subspace_cost(larger, smaller, motion.inverse()).total() == Approx(cost.total()).margin(TestType::kClose));
@@ -119,11 +130,11 @@ TEMPLATE_LIST_TEST_CASE("The cost and the principal angles agree with the projec
     // The squared sines are the eigenvalues of outside^T outside, which the traces of its powers determine.
     const auto angles = principal_angles(smaller, moved);
     CHECK(std::is_sorted(angles.begin(), angles.end()));
-    const Matrix<Scalar, kK + 1, kK + 1> gram = outside.transpose() * outside;
-    Matrix<Scalar, kK + 1, kK + 1> power = gram;
-    for (int exponent = 2; exponent <= 2 * kK + 2; exponent += 2, power = (power * gram).eval()) {
+    const Dense gram = times(outside.transpose(), outside);
+    Dense power = gram;
+    for (int exponent = 2; exponent <= 2 * kK + 2; exponent += 2, power = times(power, gram)) {
       double sum = 0;
-      for (const Scalar angle : angles) sum += std::pow(std::sin(angle), exponent);
+      for (const auto angle : angles) sum += std::pow(std::sin(angle), exponent);
       CHECK(sum == Approx(power.trace()).epsilon(0).margin(TestType::kClose));
     }
     CHECK(grassmann_distance(moved, smaller) == Approx(angles.norm()).margin(TestType::kClose));
@@ -133,11 +144,10 @@ TEMPLATE_LIST_TEST_CASE("The cost and the principal angles agree with the projec
 TEMPLATE_LIST_TEST_CASE("A subspace inside another is at no distance from it", "", SpaceTypes) {
   TestType spaces;
   const auto larger = spaces.template subspace<typename TestType::Larger>();
-  auto point = spaces.template draw<typename TestType::Point>();
-  point += larger.offset() - larger.across(point);
-  typename TestType::Smaller::Basis directions;
-  if constexpr (TestType::kSmaller > 0) directions = -larger.basis().template rightCols<TestType::kSmaller>();
-  const auto smaller = TestType::Smaller::spanning(point, directions).value();
+  const Dense any = spaces.draw(TestType::kAmbient, 1);
+  const Dense point = any + dense(larger.offset()) - dense(larger.across(fixed<typename TestType::Point>(any)));
+  const Dense directions = -dense(larger.basis()).rightCols(TestType::kSmaller);
+  const auto smaller = TestType::template spanning<typename TestType::Smaller>(point, directions);
   CHECK(grassmann_distance(smaller, larger) < TestType::kClose);
   CHECK(subspace_cost(smaller, larger, {}).total() < TestType::kClose * TestType::kClose);
 }

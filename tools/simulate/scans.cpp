@@ -82,6 +82,14 @@ void World::scan(const Lidar& lidar, const Pose& world_from_sensor, const Vector
     const Real share = static_cast<Real>(column) / static_cast<Real>(lidar.columns);
     const Pose pose = world_from_sensor * retract({}, share * lidar.sweep_s * velocity);
     const Vector3 ahead(std::cos(2 * kPi * share), std::sin(2 * kPi * share), 0);
+    // A column's rays lie in one plane, which most solids miss.
+    const Vector3 across = pose.rotation * Vector3::UnitZ().cross(ahead);
+    std::array<const Solid*, std::tuple_size_v<decltype(solids_)>> cut;
+    std::size_t count = 0;
+    for (const Solid& solid : solids()) {
+      const Real off = across.dot(solid.low + solid.high - 2 * pose.translation);
+      if (std::abs(off) <= across.cwiseAbs().dot(solid.high - solid.low)) cut[count++] = &solid;
+    }
     for (int ring = 0; ring < lidar.rings; ++ring, next += 4) {
       const Real elevation = lidar.lowest_rad + (lidar.highest_rad - lidar.lowest_rad) * static_cast<Real>(ring) /
                                                     static_cast<Real>(std::max(lidar.rings - 1, 1));
@@ -90,7 +98,7 @@ void World::scan(const Lidar& lidar, const Pose& world_from_sensor, const Vector
       const Triple from = {pose.translation.x(), pose.translation.y(), pose.translation.z()};
       const Triple along = {ray.x(), ray.y(), ray.z()};
       Real range = lidar.range;
-      for (const Solid& solid : solids()) range = hit(solid, from, along, range);
+      for (std::size_t k = 0; k < count; ++k) range = hit(*cut[k], from, along, range);
       range = range < lidar.range ? range + random.normal(lidar.noise) : std::numeric_limits<Real>::quiet_NaN();
       for (int k = 0; k < 3; ++k) next[k] = static_cast<float>(range * own[k]);
       next[3] = static_cast<float>(share * lidar.sweep_s);
