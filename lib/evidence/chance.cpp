@@ -26,6 +26,7 @@ struct Hits {
   unsigned leaning = 0;   ///< Within kLeaningGate in direction.
   unsigned parallel = 0;  ///< Within kParallelGate in direction,
   unsigned same = 0;      ///< and kSameGate in position,
+  unsigned near = 0;      ///< or kBandEdge,
   unsigned beside = 0;    ///< or in the band.
 };
 
@@ -78,6 +79,7 @@ class Probe {
       };
       hits.aligned |= parallel & L::greater(turn_variance * kEquivalentGate, turn) << lane & ~within(kTolerance);
       hits.same |= within(same_gate_);
+      hits.near |= within(kBandEdge);
       hits.beside |= within(kBandEdge) & ~within(kTolerance);
     });
     return hits;
@@ -106,10 +108,10 @@ class Probe {
   bool targets_;
 };
 
-/// Given that a pair's guest could stand in for another's, whether the two are duplicates.
-bool are_duplicates(const FlatPair& a, const FlatPair& b, Real scale) {
+/// Given that a pair's guest could stand in for another's, or only `roughly` so, whether the two are duplicates.
+bool are_duplicates(const FlatPair& a, const FlatPair& b, bool roughly, Real scale) {
   if (a.target.dim != b.target.dim || a.source.dim != b.source.dim) return false;
-  if (a.target.dim == a.source.dim || a.target.is_sight) return true;
+  if (!roughly && (a.target.dim == a.source.dim || a.target.is_sight)) return true;
   // A host has room for several guests, and a guest lies in several hosts.
   const auto same = [&](const Flat& x, const Flat& y) {
     return squared_mahalanobis({x, y}, {}) <= square(scale * kTolerance);
@@ -159,6 +161,8 @@ Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Ind
     const bool directed = pair.guest().dim > 0;
     const Probe probe(pair, pair.source_hosts() ? pose : inverse, scale);
     const std::size_t last = std::clamp<std::size_t>(unit / kBlock + window / 2, window, scene.blocks());
+    // Segments that lie apart on their line agree at poses that are too far off for their fragments to meet.
+    const bool apart = !pair.target.is_sight && overlap(pair.target, pair.source, pose) == 0;
     Rate direction;
     Rate position;
     for (std::size_t block = last - window; block < last; ++block) {
@@ -168,10 +172,10 @@ Chance measure_chance(const Scene& scene, const Pose& pose, Real scale, List<Ind
       direction.add(hits.aligned, others);
       if (pair.parallel()) leaning.add(hits.leaning & ~hits.same, others);
       position.add(hits.beside, hits.parallel);
-      for (unsigned left = hits.same & set[block]; left != 0; left &= left - 1) {
+      for (unsigned left = (apart ? hits.near : hits.same) & set[block]; left != 0; left &= left - 1) {
         const Index other = block * kBlock + port::lowest_bit(left);
         if (std::pair(squared_distances[other], other) < std::pair(squared_distances[unit], unit) &&
-            are_duplicates(pair, scene.pairs[other], scale)) {
+            are_duplicates(pair, scene.pairs[other], (hits.same >> other % kBlock & 1U) == 0, scale)) {
           return false;
         }
       }

@@ -88,7 +88,7 @@ TEST_CASE("Fragments of a few lines or planes hide no pose") {
 }
 
 TEST_CASE("Many fragments or repeats of two lines do not outvote eight others") {
-  for (std::uint32_t seed = 0; seed < 2 * trials(5); ++seed) {
+  for (std::uint32_t seed = 0; seed < 2 * trials(20); ++seed) {
     CAPTURE(seed);
     Pairs scene(seed);
     const Pose decoy = scene.random.pose(2);
