@@ -259,9 +259,11 @@ void HypothesisSet::adopt(const Pose& pose, LmStop stop, Real reach) {
 bool HypothesisSet::knows(const Pose& pose, Real scale, Span<const Mask> set) const {
   const Real reach = std::min(2 * kSmallTurnRad, kTolerance * scene_.sample_error(scale));
   return any(order_.data(), order_.data() + size_, [&](const Hypothesis* hypothesis) {
-    // Heavy tails give a pose several minima, and the first that is found need not be the best.
+    // Heavy tails give a pose several minima, and the first that is found need not be the best. Nor need a rival's,
+    // whatever tails it shows: no inner samples look for its others.
+    const bool rival = hypothesis != order_[0] && hypothesis->evidence.significant();
     const bool overwhelming = hypothesis->evidence.log_false_alarms <= kOverwhelming;
-    const bool unsure = hypothesis->heavy_tails && hypothesis->times_found < kEnoughFinds && !overwhelming;
+    const bool unsure = (hypothesis->heavy_tails || rival) && hypothesis->times_found < kEnoughFinds && !overwhelming;
     if (unsure || chord_between(pose.rotation, hypothesis->pose.rotation) > reach) return false;
     // Up to a third of the pairs that agree only loosely are there by chance.
     const std::size_t strangers = count_without(set, hypothesis->basin);
