@@ -85,7 +85,10 @@ Work find_rivals(const Scene& scene, HypothesisSet& hypotheses, Arena arena, Res
     work += scorer.price(other->support_count);
     // The crowding of a map holds at its own scale only.
     const bool alike = scene.matcher == nullptr || scale < std::sqrt(kScaleStep) * best.noise.scale;
-    if (other_alarms - best.evidence.log_false_alarms > kLeastLead &&
+    // Where the noise or the matches were chosen for it, the best pose's fit may be luck.
+    const bool leads =
+        (scale == own_scale && scene.matcher == nullptr) || other_alarms - best.evidence.log_false_alarms > kLeastLead;
+    if (leads &&
         is_decisive(scene, gains, scorer.gains(*other, scale, alike ? best.evidence : other->evidence), best, *other)) {
       continue;
     }
