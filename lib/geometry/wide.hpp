@@ -16,7 +16,7 @@ using Wide = port::Pack<Real>::Vector;
 using port::root;
 
 template <class T>
-inline constexpr int kWidth = sizeof(T) / sizeof(Real);  // NOLINT(bugprone-sizeof-expression)
+inline constexpr int kWidth = port::kLanesOf<T, Real>;
 
 template <class T>
 Real lane(const T& x, [[maybe_unused]] int index) {

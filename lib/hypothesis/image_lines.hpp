@@ -10,7 +10,7 @@
 namespace graff::detail {
 
 using Floats = port::Pack<float>::Vector;
-inline constexpr int kSamples = sizeof(Floats) / sizeof(float);  // NOLINT(bugprone-sizeof-expression)
+inline constexpr int kSamples = port::kLanesOf<Floats>;
 
 /// kSamples samples of three lines, and their poses.
 class LineSamples {

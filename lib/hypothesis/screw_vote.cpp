@@ -16,7 +16,7 @@ struct Twist {
   T sine;
 
   Twist normalized() const {
-    using L = port::Lanes<sizeof(T) / sizeof(float)>;  // NOLINT(bugprone-sizeof-expression)
+    using L = port::Lanes<port::kLanesOf<T>>;
     const T inverse = 1 / L::sqrt(square(cosine) + square(sine) + kRounding);
     return {cosine * inverse, sine * inverse};
   }

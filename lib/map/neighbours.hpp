@@ -20,7 +20,7 @@ struct Crossing {
 
   Crossing(const Triple<V>& first, const Triple<V>& second, const Triple<V>& offset, const V& first_radius,
            const V& second_radius) {
-    using L = port::Lanes<sizeof(V) / sizeof(float)>;  // NOLINT(bugprone-sizeof-expression)
+    using L = port::Lanes<port::kLanesOf<V>>;
     const V signed_cosine = first.dot(second);
     const V inverse = 1 / larger(1 - signed_cosine * signed_cosine, L::all(kRounding));
     const auto beyond = [&](const Triple<V>& own, const Triple<V>& other, const V& radius) {

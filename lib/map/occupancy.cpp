@@ -36,7 +36,7 @@ Bits turn_of(const Bits& hash) {
   return hash >> 4U & 15U;
 }
 
-constexpr int kAtOnce = sizeof(port::Pack<float>::Vector) / sizeof(float);  // NOLINT(bugprone-sizeof-expression)
+constexpr int kAtOnce = port::kLanesOf<port::Pack<float>::Vector>;
 
 /// Where some lines are to be looked up.
 template <int Count>

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "graff/port/pack.hpp"
 #include "search/offsets.hpp"
 
 namespace graff::detail {
@@ -10,7 +11,7 @@ namespace graff::detail {
 template <class Vector, class Block>
 class Gatherer {
  public:
-  static constexpr int kWidth = sizeof(Vector) / sizeof(float);  // NOLINT(bugprone-sizeof-expression)
+  static constexpr int kWidth = port::kLanesOf<Vector>;
 
   Gatherer(Span<const Block> blocks, const std::array<Index, kWidth>& indices) {
     for (int k = 0; k < kWidth; ++k) starts_[k] = {&blocks[indices[k] / kBlock], indices[k] % kBlock};

@@ -13,6 +13,10 @@ struct Pack {
   using Vector = Scalar;
 };
 
+/// How many scalars a vector holds: 1 where it is the scalar itself.
+template <class Vector, class Scalar = float>
+inline constexpr int kLanesOf = sizeof(Vector) / sizeof(Scalar);  // NOLINT(bugprone-sizeof-expression)
+
 inline float root(float x) { return std::sqrt(x); }
 inline double root(double x) { return std::sqrt(x); }
 
