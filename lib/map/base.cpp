@@ -119,7 +119,7 @@ void Base::add_probes(const Query& query, Real shift) {
   }
 }
 
-std::optional<std::array<Index, 2>> IndexedPairs::next(Real scale, Meter& meter) {
+std::optional<std::array<Index, 2>> IndexedPairs::next(Span<const Mask> among, Real scale, Meter& meter) {
   const Real tolerance = scale * kSweepTolerance;
   const std::uint64_t size = pool_.size();
   while (serial_ < std::min(size * size, kMostIndexedPairs * size) && meter.spend(work::kPoint)) {
@@ -129,8 +129,8 @@ std::optional<std::array<Index, 2>> IndexedPairs::next(Real scale, Meter& meter)
     const Flat& first = query_.scene.pairs[lines[0]].source;
     const Flat& second = query_.scene.pairs[lines[1]].source;
     const Real reach = first.extent + second.extent + Real(query_.map.typical_reach) / query_.scene.frames.source.unit;
-    if (lines[0] >= lines[1] || first.dim != 1 || second.dim != 1 ||
-        (first.centre - second.centre).squaredNorm() > square(reach) || !meter.spend(work::kTerm)) {
+    if (lines[0] >= lines[1] || !contains(among, lines[0]) || !contains(among, lines[1]) || first.dim != 1 ||
+        second.dim != 1 || (first.centre - second.centre).squaredNorm() > square(reach) || !meter.spend(work::kTerm)) {
       continue;
     }
     const LinePair pair(query_.shape(lines[0], {}, tolerance), query_.shape(lines[1], {}, tolerance));

@@ -50,7 +50,8 @@ class IndexedPairs {
  public:
   IndexedPairs(const Query& query, Span<const Index> pool) : query_(query), pool_(pool) {}
 
-  std::optional<std::array<Index, 2>> next(Real scale, Meter& meter);
+  /// Passes over those that are not both in `among`.
+  std::optional<std::array<Index, 2>> next(Span<const Mask> among, Real scale, Meter& meter);
 
  private:
   const Query& query_;

@@ -167,18 +167,15 @@ bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoa
     if ((last && !(in_doubt && held++ < kMostHeldBases)) || exhausted || !meter.spend(Base::price(size))) {
       return hits >= kFairHits || exhausted;
     }
-    const auto is_drawn = [&](Index feature) { return !last || contains(best.support, feature); };
-    auto lines = query.scene.planar ? std::nullopt : indexed.next(scale, meter);
-    while (lines && !(is_drawn((*lines)[0]) && is_drawn((*lines)[1]))) lines = indexed.next(scale, meter);
-    const auto drawn = static_cast<std::size_t>(std::partition(pool.begin(), pool.end(), is_drawn) - pool.begin());
-    if (drawn == 0) continue;
-    const Base base = lines ? Base(query, *lines, scale) : Base(query, {pool.data(), drawn}, serial, scale);
+    const Span<const Mask> among = last ? best.support : query.scene.table.all;
+    const Index* end = std::partition(pool.begin(), pool.end(), [&](Index k) { return contains(among, k); });
+    const Span<const Index> drawn(pool.data(), static_cast<std::size_t>(end - pool.data()));
+    if (drawn.empty()) continue;
+    const auto lines = query.scene.planar ? std::nullopt : indexed.next(among, scale, meter);
+    const Base base = lines ? Base(query, *lines, scale) : Base(query, drawn, serial, scale);
     const bool hasty = !last && tried < kHastyBases && share < kUsualShare;
-    const BaseTrials::Outcome outcome = trials.run(base,
-                                                   last    ? goal.least_share
-                                                   : hasty ? kUsualShare
-                                                           : share,
-                                                   lines.has_value());
+    const Real sought = last ? goal.least_share : share;
+    const BaseTrials::Outcome outcome = trials.run(base, hasty ? kUsualShare : sought, lines.has_value());
     if (outcome == BaseTrials::Outcome::kPassedOver) continue;
     ++tried;
     if (outcome == BaseTrials::Outcome::kMetBest && !hasty && hypotheses.best().evidence.significant()) {
