@@ -83,7 +83,7 @@ void World::scan(const Lidar& lidar, const Pose& world_from_sensor, const Vector
     const Pose pose = world_from_sensor * retract({}, share * lidar.sweep_s * velocity);
     const Vector3 ahead(std::cos(2 * kPi * share), std::sin(2 * kPi * share), 0);
     // A column's rays lie in one plane, which most solids miss.
-    const Vector3 across = pose.rotation * Vector3::UnitZ().cross(ahead);
+    const Vector3 across = pose.rotation * Vector3(-ahead.y(), ahead.x(), 0);
     std::array<const Solid*, std::tuple_size_v<decltype(solids_)>> cut;
     std::size_t count = 0;
     for (const Solid& solid : solids()) {
