@@ -39,20 +39,6 @@ TEST_CASE("Where overlap confirms one line across a corridor, the covariance cov
   CHECK(ok.share() > 0.2);
 }
 
-TEST_CASE("Two identical rooms are not ok when their noise is three times what was stated") {
-  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
-    CAPTURE(seed);
-    Places places(seed);
-    for (int k = 0; k < 25; ++k) {
-      const simulate::Shape line = places.any(Kind::kLine, 2);
-      places.add_to_both(line);
-      places.add_to_map(line, {10, 0, 0});
-    }
-    places.options.noise /= 3;
-    CHECK(is_refusal(places.find().status));
-  }
-}
-
 TEST_CASE("The errors of a model's planes do not decide between two poses that fit its points alike") {
   Reached ambiguous;
   // Two opposite walls, an end wall and a ceiling: a half turn about the edge of the last two maps each to itself.

@@ -92,6 +92,16 @@ void add_two_rooms(Places& places, int lines) {
   }
 }
 
+TEST_CASE("Two identical rooms are not ok when their noise is three times what was stated") {
+  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+    CAPTURE(seed);
+    Places places(seed);
+    add_two_rooms(places, 25);
+    places.options.noise /= 3;
+    CHECK(is_refusal(places.find().status));
+  }
+}
+
 TEST_CASE("The copy of a room is found, though the map lacks the view's longest lines") {
   for (std::uint32_t seed = 0; seed < trials(100); ++seed) {
     CAPTURE(seed);
