@@ -145,21 +145,22 @@ class SlabCounter {
   Slots doubled_ = 0;  // Those that have a second slab
 };
 
-/// For unit a and b, |q|^2 a . R(q) b is a quadratic form in the quaternion, with eigenvalues 1 and -1. So it differs
-/// from its tangent at the cell's centre by at most |u|^2. Where axes should be parallel, a is one of their normals.
+/// A quaternion of the cell is (1 + g, v) times its centre's, with g and v linear in the cell's coordinates. For unit a
+/// and b, and R at the centre, a . R(q) b times (1 + g + |v|^2 / (1 + g)) is within |v|^2 / (1 + g) of
+/// (1 + g) a . R b + 2 v . (R b x a). Where axes should be parallel, a is one of their normals.
 template <int Width = port::kWidestLanes, int Side = kSide>
 [[gnu::flatten]] Split split_by_direction(const DirectionBlock* table, Span<const Mask> parent, const Cell& cell,
                                           const RotationBall& ball, float tolerance, std::uint32_t threshold,
                                           Mask* set) {
   using L = port::Lanes<Width>;
   using V = typename L::Vector;
-  const float half_side = cell.half_side();
-  const float inverse = 1 / cell.squared_norm();
-  const float bend = 3 * half_side * half_side * inverse + kRounding;
+  const float step = cell.half_side() / cell.squared_norm();
+  const float squared_radius = 3 * cell.half_side() * step;  // At least g^2 + |v|^2
+  const float bend = squared_radius * (1 + squared_radius / 2) + kRounding;
   const float chord = ball.radius.chord + kRounding;
-  const float stretch = (1 + chord / 2) * (1 + chord / 2);  // Of |q|^2 within the cell
-  // The form's gradient is 2 (a . R b, R b x a) q, as a product of quaternions.
-  const std::array<std::array<float, 4>, 3> by = edges_of(cell, 2 * half_side / Side * inverse);
+  std::array<std::array<float, 4>, 3> by = edges_of(cell, 2 * step / Side);
+  for (auto& edge : by) edge[0] /= 2;
+  const float stretch = 1 + (std::abs(by[0][0]) + std::abs(by[1][0]) + std::abs(by[2][0])) * Side + bend;
 
   SlabCounter<Width, Side> counter;
   return counter.split(parent, set, threshold, ~std::uint64_t{0}, [&](std::size_t block, int lane) {
