@@ -45,8 +45,9 @@ T splat(Real x) {
 /// Exchanges the odd runs of Step lanes in `a` with the even ones in `b`.
 template <int Step, class T, int... Lane>
 void exchange_runs(T& a, T& b, std::integer_sequence<int, Lane...>) {
-  const T even = port::shuffled<((Lane & Step) == 0 ? Lane : kWidth<T> + Lane - Step)...>(a, b);
-  b = port::shuffled<((Lane & Step) == 0 ? Lane + Step : kWidth<T> + Lane)...>(a, b);
+  constexpr int kCount = sizeof...(Lane);
+  const T even = port::shuffled<((Lane & Step) == 0 ? Lane : kCount + Lane - Step)...>(a, b);
+  b = port::shuffled<((Lane & Step) == 0 ? Lane + Step : kCount + Lane)...>(a, b);
   a = even;
 }
 
@@ -63,10 +64,11 @@ template <int Step = 1, class T>
 }
 
 /// The sum of each register's lanes. Two registers share each step.
-template <int Step = 1, class T, std::size_t N>
-[[gnu::always_inline]] inline void write_totals(const std::array<T, N>& x, Real* totals, std::size_t count = N) {
-  if constexpr (Step == kWidth<T>) {
-    std::memcpy(totals, x.data(), count * sizeof(Real));
+template <int Step = 1, class T, std::size_t N, class Scalar>
+[[gnu::always_inline]] inline void write_totals(const std::array<T, N>& x, Scalar* totals, std::size_t count = N) {
+  constexpr int kCount = port::kLanesOf<T, Scalar>;
+  if constexpr (Step == kCount) {
+    std::memcpy(totals, x.data(), count * sizeof(Scalar));
   } else {
     constexpr std::size_t kHalf = (N + 1) / 2;
     std::array<T, kHalf> halves;
@@ -74,16 +76,16 @@ template <int Step = 1, class T, std::size_t N>
     for (std::size_t k = 0; k < kHalf; ++k) {
       T even = x[2 * k];
       T odd = x[std::min(2 * k + 1, N - 1)];
-      exchange_runs<Step>(even, odd, std::make_integer_sequence<int, kWidth<T>>());
+      exchange_runs<Step>(even, odd, std::make_integer_sequence<int, kCount>());
       halves[k] = even + odd;
     }
     write_totals<2 * Step>(halves, totals, count);
   }
 }
 
-template <class T>
-Real total(const T& x) {
-  Real sum = 0;
+template <class Scalar = Real, class T>
+Scalar total(const T& x) {
+  Scalar sum = 0;
   write_totals(std::array<T, 1>{x}, &sum);
   return sum;
 }

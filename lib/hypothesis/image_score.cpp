@@ -112,7 +112,7 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
       overlaps += L::where(members >> lane, PlacedLines(table, block * kBlock + lane, rotation, back).overlap());
     });
   }
-  return {pose, count, Real(sum_of_lanes(overlaps))};
+  return {pose, count, Real(total<float>(overlaps))};
 }
 
 }  // namespace graff::detail

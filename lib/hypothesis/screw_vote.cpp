@@ -254,7 +254,7 @@ std::pair<std::uint32_t, Real> ScrewVote::tally(const Screw& screw) const {
   const Real half = leader_->source.extent;
   const Real own = shared_part<Real>(Real(screw.slide) - half, Real(screw.slide) + half, leader_->target.extent);
   return {count,
-          own + Real(sum_of_lanes(overlaps)) + (rules_.overlapping ? 0 : kVoteAgreement * static_cast<Real>(count))};
+          own + Real(total<float>(overlaps)) + (rules_.overlapping ? 0 : kVoteAgreement * static_cast<Real>(count))};
 }
 
 /// The weighted mean of the votes for a screw.
@@ -272,12 +272,12 @@ ScrewVote::Screw ScrewVote::centred(const Screw& screw) const {
     sums.slide_pull += turn_slide * agreement.turn + slide_slide * agreement.slide;
   });
   // Damped, so that what the votes leave free stays where it is.
-  const float turn_turn = sum_of_lanes(sums.turn_turn);
-  const float slide_slide = sum_of_lanes(sums.slide_slide);
+  const float turn_turn = total<float>(sums.turn_turn);
+  const float slide_slide = total<float>(sums.slide_slide);
   const float damping = kVoteDamping * (turn_turn + slide_slide) + gate_;
   const auto [turn, slide] =
-      ScrewEquations<float>{turn_turn + damping, sum_of_lanes(sums.turn_slide), slide_slide + damping,
-                            sum_of_lanes(sums.turn_pull), sum_of_lanes(sums.slide_pull)}
+      ScrewEquations<float>{turn_turn + damping, total<float>(sums.turn_slide), slide_slide + damping,
+                            total<float>(sums.turn_pull), total<float>(sums.slide_pull)}
           .solve();
   const Twist<float> twist = Twist<float>{screw.cosine, screw.sine}.plus(turn);
   return {twist.cosine, twist.sine, screw.slide + slide};

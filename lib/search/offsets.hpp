@@ -3,8 +3,6 @@
 // The position test. The offset between a pair's centres is o = R source + t - target, here times the weight w. Its
 // distance from the host may exceed the tolerance by no more than a ball of R and a ball of t can move it.
 
-#include <numeric>
-
 #include "geometry/linear.hpp"
 #include "geometry/wide.hpp"
 #include "search/cell.hpp"
@@ -24,12 +22,6 @@ inline Triple<float> to_floats(const Vector3& v) {
 
 inline Triple<WidestLanes::Vector> everywhere(const Triple<float>& v) {
   return {WidestLanes::all(v.x), WidestLanes::all(v.y), WidestLanes::all(v.z)};
-}
-
-inline float sum_of_lanes(WidestLanes::Vector x) {
-  alignas(WidestLanes::Vector) std::array<float, kLanes> lanes;
-  WidestLanes::store(lanes.data(), x);
-  return std::accumulate(lanes.begin(), lanes.end(), 0.0F);
 }
 
 /// Width lanes of a block.
