@@ -18,7 +18,8 @@ Work standard_effort(const Scene& scene, const Hypothesis& best, Work used) {
 }
 
 /// In an image of a building many wrong matches agree in direction. Each rotation near the best then needs a search of
-/// all translations, which takes several times the standard effort. Parallel pairs are spared that by the consistency
+/// all translations, which takes several times the standard effort. If they outnumber the inliers, so does a
+/// rotation anywhere. Parallel pairs are spared that by the consistency
 /// graph.
 bool directions_tie(const Scene& scene, const Hypothesis& best, Arena arena) {
   if (scene.parallel_count > 0) return false;
@@ -26,7 +27,8 @@ bool directions_tie(const Scene& scene, const Hypothesis& best, Arena arena) {
   filter(scene.table.directions.data(), scene.table.all, ball_around(best.pose.rotation, 0), kTolerance, set.data());
   const std::size_t tied = count_without(set, best.inliers);
   const std::size_t outliers = scene.pairs.size() - best.count;
-  return tied >= kCheapTyingPart && (outliers <= 2 * best.count ? kCheapTyingPart : kTyingPart) * tied >= outliers;
+  if (tied < kCheapTyingPart) return false;
+  return tied > best.count || (outliers <= 2 * best.count ? kCheapTyingPart : kTyingPart) * tied >= outliers;
 }
 
 }  // namespace
