@@ -9,10 +9,16 @@ bool better(const Hypothesis& a, const Hypothesis& b) {
   return completes(a, b) || (a.evidence.log_false_alarms < b.evidence.log_false_alarms && !completes(b, a));
 }
 
+/// Whether a pose has next to no pair that another lacks. In a map one feature may have another match at each.
+bool is_part_of(const Scene& scene, const Hypothesis& part, const Hypothesis& whole) {
+  return scene.matcher == nullptr && count_without(part.support, whole.support) <= 1 + part.support_count / kStrayPart;
+}
+
 bool distinct(const Scene& scene, const Hypothesis& a, const Hypothesis& b) {
   const Vector6 step = step_between(a.pose, b.pose);
   const bool small = are_near(scene, a.pose, b.pose);
-  if (small && (a.heavy_tails || b.heavy_tails)) return false;  // Deviations then say little of how far pairs move.
+  // Under heavy tails deviations say little of how far pairs move. A second minimum of the same pairs shows such tails.
+  if (small && (a.heavy_tails || b.heavy_tails || is_part_of(scene, b, a))) return false;
   const Real move = kSmallMove * std::max(Real(1), b.noise.estimate / a.noise.estimate);
   const Real limit = small ? square(move) * static_cast<Real>(a.support_count) : kSamePose;
   return step.tail<3>().norm() > kLinearTurnRad || a.squared_distance(step) > limit;

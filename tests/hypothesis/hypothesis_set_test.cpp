@@ -27,5 +27,29 @@ TEST_CASE("The samples of a rival are optimised several times before they are ta
   }
 }
 
+TEST_CASE("A pose close to a better one is a second answer only if it has pairs of its own") {
+  const Vector3 slide(0, 0, Real(0.15));
+  for (const int own : {1, 5}) {
+    CAPTURE(own);
+    Pairs pairs(1);
+    const auto line_along = [&](const Vector3& axis) {
+      return simulate::Shape{Kind::kLine, pairs.random.in_cube(4), axis};
+    };
+    for (int k = 0; k < 16; ++k) pairs.add(line_along(Vector3::UnitZ()));
+    for (int k = 0; k < 20 + own; ++k) {
+      const simulate::Shape line = line_along(Vector3::Unit(k % 2));
+      pairs.add({Kind::kLine, line.centre + (k < own ? slide : Vector3::Zero()), line.axis}, line);
+    }
+    PreparedScene prepared(pairs.solver().problem);
+    detail::HypothesisSet hypotheses(prepared.scene, {}, prepared.arena.take<detail::Index>(41), prepared.arena);
+    detail::Meter meter({});
+    hypotheses.try_pose(prepared.scene.frames.normalised({pairs.truth().rotation, pairs.truth().translation + slide}),
+                        meter);
+    REQUIRE(hypotheses.best().support_count <= 16U + own);
+    hypotheses.try_pose(prepared.truth, meter);
+    CHECK(hypotheses.all().size() == (own == 1 ? 1U : 2U));
+  }
+}
+
 }  // namespace
 }  // namespace graff::test
