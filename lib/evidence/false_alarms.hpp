@@ -28,6 +28,8 @@ struct Evidence {
   Real overlap_weight = 0;  ///< Above 0 where the supporters' segments overlap more than by chance.
 
   bool significant() const { return log_false_alarms < kLogFalseAlarms; }
+  /// Chance is not expected to do as well, so a better minimum nearby may be significant.
+  bool promising() const { return log_false_alarms < 0; }
 };
 
 /// In place of a gain: the unit duplicates a better one.

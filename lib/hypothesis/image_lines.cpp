@@ -88,10 +88,20 @@ void LineSamples::regroup() {
   move(given_[2], std::integral_constant<int, kSamples - 1>());
 }
 
-unsigned LineSamples::solve() {
+LineSamples::Line LineSamples::through_midpoints() const {
+  const auto unit = [](const Vectors& v) { return v * (1 / root(v.dot(v) + std::numeric_limits<float>::min())); };
+  const auto sight = [&](const Line& line) { return line.product.a.cross(line.lean) * (1 / line.deviation); };
+  Line line = given_[0];
+  line.product = {unit(sight(given_[0]).cross(sight(given_[1]))), unit(given_[1].centre - given_[0].centre)};
+  return line;
+}
+
+unsigned LineSamples::solve(bool by_midpoints) {
+  by_midpoints_ = by_midpoints;
+  const Line last = by_midpoints ? through_midpoints() : given_[2];
   Floats sight_variances{};
   for (int k = 0; k < 3; ++k) {
-    const Line& line = given_[k];
+    const Line& line = k < 2 ? given_[k] : last;
     sight_variances += square(line.deviation);
     lines_[k] = {{along(target_axes_, line.product.a), along(source_axes_, line.product.b)},
                  along(source_axes_, line.centre - given_[0].centre),
@@ -160,7 +170,7 @@ void LineSamples::polish_roots() {
   };
   for (Root& root : roots()) root.beta = ordered_[0].at(root.alpha).zero(root.beta.c);
   for (Root& root : roots()) step(root);
-  if (overlapping_) {  // Few are left.
+  if (overlapping_ || by_midpoints_) {  // Few are left.
     for (Root& root : roots()) root.samples &= place(root);
     root_count_ = static_cast<int>(
         std::remove_if(roots().begin(), roots().end(), [](const Root& root) { return root.samples == 0; }) -
@@ -179,14 +189,16 @@ unsigned LineSamples::place(const Root& root) {
                                     turned(alpha, beta, lines_[2].centre)};
   place_ = pulls_[0] * lines_[1].product.a.dot(arms[1]) + pulls_[1] * lines_[2].product.a.dot(arms[2]);
   const Vectors forward{target_axes_[0].z, target_axes_[1].z, target_axes_[2].z};
-  for (int k = 0; k < 3; ++k) {
+  for (int k = 0; k < 3 && !(k == 2 && by_midpoints_); ++k) {
     const Line& line = lines_[k];
     const Vectors centre = place_ + arms[k];
     kept &= Samples::greater(forward.dot(centre), -line.extent);
     const Vectors direction = turned(alpha, beta, line.product.b);
     const Floats aside = line.lean.dot(centre);
     const Floats slope = line.lean.dot(direction);
-    if (overlapping_) {  // The segment's half angle is the deviation over the lean.
+    if (by_midpoints_) {
+      kept &= have_like_lengths(line.extent * slope, square(line.deviation) * centre.dot(centre));
+    } else if (overlapping_) {  // The segment's half angle is the deviation over the lean.
       const Floats beyond = magnitude(aside) - line.extent * (magnitude(slope) + line.deviation);
       kept &= ~Samples::greater(beyond * magnitude(beyond), square(line.deviation) * centre.dot(centre));
     } else {  // The point of the line that the image shows must be in front too.

@@ -4,6 +4,7 @@
 // which needs the most samples.
 
 #include "hypothesis/minimal_rotations.hpp"
+#include "hypothesis/thresholds.hpp"
 #include "hypothesis/two_angles.hpp"
 #include "input/scene.hpp"
 
@@ -11,6 +12,14 @@ namespace graff::detail {
 
 using Floats = port::Pack<float>::Vector;
 inline constexpr int kSamples = port::kLanesOf<Floats>;
+
+/// The lanes in which a line's half length, as it is projected, is about that of its segment in the image.
+template <class V>
+unsigned have_like_lengths(const V& projected, const V& squared_seen) {
+  const V squared = square(projected);
+  return port::Lanes<port::kLanesOf<V>>::greater(square(kLengthRatio) * smaller(squared, squared_seen),
+                                                 larger(squared, squared_seen));
+}
 
 /// kSamples samples of three lines, and their poses.
 class LineSamples {
@@ -25,8 +34,9 @@ class LineSamples {
   void regroup();
 
   /// Finds the poses. Returns the samples that have none here: those of parallel lines, or of lines that meet in the
-  /// image, or of one line twice.
-  unsigned solve();
+  /// image, or of one line twice. With `by_midpoints` the third line is the one through the midpoints of the other two,
+  /// on each side. So two matches give a pose, which is right if their segments end at about the same places.
+  unsigned solve(bool by_midpoints = false);
 
   /// Gives the next pose of one of `samples`. False if there is none.
   bool next(unsigned samples, Pose& pose);
@@ -45,6 +55,7 @@ class LineSamples {
     unsigned samples;    // That have it
   };
 
+  Line through_midpoints() const;
   void find_roots(unsigned samples);
   void polish_roots();
   unsigned place(const Root& root);
@@ -63,6 +74,7 @@ class LineSamples {
   int next_root_ = 0;
   unsigned waiting_ = 0;
   bool overlapping_;
+  bool by_midpoints_ = false;
 };
 
 }  // namespace graff::detail

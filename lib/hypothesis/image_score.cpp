@@ -1,6 +1,7 @@
 #include "hypothesis/image_score.hpp"
 
 #include "cost/residual.hpp"
+#include "hypothesis/image_lines.hpp"
 #include "hypothesis/thresholds.hpp"
 #include "search/kernel.hpp"
 
@@ -42,6 +43,13 @@ struct PlacedLines {
     return L::greater(L::abs(row.triple(DirectionBlock::kTargetAxis).dot(direction)),
                       row(DirectionBlock::kDeviation) * tolerance + error) |
            L::greater(-position(PositionBlock::kBehind), centre.z);
+  }
+
+  /// The lanes whose segments have about the same length, and midpoints within an angle.
+  unsigned centred(float reach_rad) const {
+    const V half_length = position(PositionBlock::kBehind) * position.triple(PositionBlock::kLean).dot(direction);
+    return have_like_lengths(half_length, spread()) &
+           L::greater(centre.dot(centre) * square(reach_rad * position(PositionBlock::kLeanSize)), square(leaning()));
   }
 
   /// As overlap(), on a line of tangents.
@@ -113,6 +121,19 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
     });
   }
   return {pose, count, Real(total<float>(overlaps))};
+}
+
+std::uint32_t count_centred(const Table& table, const Pose& pose, Span<const Mask> set, Real reach_rad) {
+  const RotationBall rotation = ball_around(pose.rotation, 0);
+  const Triple<float> back = to_floats(-pose.translation);
+  std::uint32_t centred = 0;
+  for (std::size_t block = 0; block < set.size(); ++block) {
+    for_each_run<kLanes>(set[block], [&](int lane, unsigned members) {
+      const PlacedLines placed(table, block * kBlock + lane, rotation, back);
+      centred += port::count_bits(placed.centred(static_cast<float>(reach_rad)) << lane & members);
+    });
+  }
+  return centred;
 }
 
 }  // namespace graff::detail

@@ -24,4 +24,8 @@ class ImageScore {
   bool overlapping_;
 };
 
+/// How many of a set of matches are centred at a pose: their two segments have about the same length, and midpoints
+/// within an angle. Any two of those give the pose by their midpoints.
+std::uint32_t count_centred(const Table& table, const Pose& pose, Span<const Mask> set, Real reach_rad);
+
 }  // namespace graff::detail

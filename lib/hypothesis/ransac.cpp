@@ -1,6 +1,7 @@
 #include "hypothesis/ransac.hpp"
 
 #include "hypothesis/coherence.hpp"
+#include "hypothesis/image_score.hpp"
 #include "hypothesis/rounds.hpp"
 #include "hypothesis/thresholds.hpp"
 #include "search/kernel.hpp"
@@ -95,8 +96,12 @@ class Ransac {
       rounds_.set_scale(hypotheses_.scale(guess));
       const Real sought = std::max(static_cast<Real>(std::max(least, rounds_.least())),
                                    found ? best.firm_share() * static_cast<Real>(best.unit_count) : 0);
-      const Real hits = progress.coverage.hits(std::min(sought, static_cast<Real>(size)), static_cast<Real>(size));
-      const Real needed = hits_needed(best);
+      const Real centred = draws_in_lanes(scene_) ? centred_units(sought, progress) : 0;
+      const Real hits =
+          progress.coverage.hits(std::min(sought, static_cast<Real>(size)), centred, static_cast<Real>(size));
+      // Once there have been as many samples by midpoints as there are twos, more would mostly repeat them.
+      const bool exhausted = centred > 0 && 2 * progress.coverage.by_midpoints > square(static_cast<Real>(size));
+      const Real needed = exhausted ? kSureHits : hits_needed(best);
       if (hits >= needed || meter_.stopped()) return hits >= kFairHits;
       const std::uint32_t largest = std::max(kLongRound, progress.drawn / kRoundPart);
       const Real remaining = rounds_.has_votes() && rounds_.polled() > 0
@@ -116,9 +121,30 @@ class Ransac {
       }
       const std::uint32_t fewest = draws_in_lanes(scene_) ? kLeastChunk : 2;
       const std::uint32_t most = (draws_in_lanes(scene_) && !found ? kLaneGrowth : 1) * progress.drawn;
-      draw(std::clamp(std::min(most, static_cast<std::uint32_t>(remaining) + 1), fewest, largest), progress);
+      draw(std::clamp(std::min(most, static_cast<std::uint32_t>(remaining) + 1), fewest, largest), centred > 0,
+           progress);
     }
     return true;
+  }
+
+  bool is_lenient(const Progress& progress) const { return allows_leniency(hypotheses_.best()) && !progress.flooded; }
+  bool is_crowded(const Progress& progress) const { return !is_lenient(progress) && progress.crowd >= rounds_.floor(); }
+
+  /// Of a pose's `sought` units, those that are taken to be centred, or 0 if triples would hit it sooner. A pose that
+  /// may be right shows how many, where the search is hard. Without one, short segments that overlap mostly are; but a
+  /// map's lines may run on beyond them, so triples first have an ample search.
+  Real centred_units(Real sought, const Progress& progress) const {
+    const Hypothesis& best = hypotheses_.best();
+    const bool hard = progress.drawn >= kLongRound || is_crowded(progress);
+    if (best.evidence.significant() ? !hard : progress.drawn < kAmpleTriples) return 0;
+    const Real reach_rad = kLooseShare * scene_.sample_error(rounds_.scale());
+    const Real half_length_rad = scene_.position_deviation / scene_.distance / scene_.direction_deviation;
+    const Real centred =
+        best.evidence.promising()
+            ? std::min(static_cast<Real>(count_centred(scene_.table, best.pose, best.support, reach_rad)),
+                       kMostCentred * sought)
+            : std::min(reach_rad / half_length_rad, kUnseenCentred) * sought;
+    return square(centred) * static_cast<Real>(pool_.size()) > sought * square(sought) ? centred : 0;
   }
 
   /// A pose that is barely beyond chance may be a part of the right one, whose own samples are then poor.
@@ -130,13 +156,13 @@ class Ransac {
   }
 
   /// Where wrong poses reach the floor, asking that the segments overlap sets a right one apart. But right segments
-  /// need not overlap, so other rounds do not ask.
-  void draw(std::uint32_t count, Progress& progress) {
+  /// need not overlap, so other rounds do not ask. If a pose's pairs are `centred`, most samples are by midpoints.
+  void draw(std::uint32_t count, bool centred, Progress& progress) {
     const Hypothesis& best = hypotheses_.best();
     const bool found = best.evidence.significant();
     const Real weight = best.evidence.overlap_weight;
     const bool is_long = count >= kLongRound;
-    const bool lenient = allows_leniency(best) && !progress.flooded;
+    const bool lenient = is_lenient(progress);
     Plan plan{pool_, {},    rounds_.floor(),         rounds_.scale(),
               false, false, lenient ? kReachOut : 1, is_long ? kSeldom * kSeldom : kSeldom};
     progress.drawn += count;
@@ -147,20 +173,29 @@ class Ransac {
       if (!(lenient && progress.flooded)) progress.coverage += round.coverage;
       if (!lenient) progress.crowd = std::max(progress.crowd, round.crowd);
     };
-    const bool crowded = !lenient && progress.crowd >= plan.floor;
-    if (!(found ? weight > 0 && (is_long || crowded) : progress.drawn > kLeastChunk)) return run_plain_round();
+    const bool by_overlap =
+        found ? centred || (weight > 0 && (is_long || is_crowded(progress))) : progress.drawn > kLeastChunk;
+    if (!by_overlap) return run_plain_round();
 
+    const std::uint32_t per_triple = centred ? kMidpointsPerTriple : 1;
     plan.overlapping = true;
+    if (draws_in_lanes(scene_) && (centred || !found)) plan.midpoints = per_triple;
     const Coverage hasty = rounds_.run(plan, count).coverage;
     plan.overlapping = false;
+    plan.midpoints = 0;
     if (!found && !is_long) {
+      if (kSamples > 1) progress.coverage.by_midpoints += hasty.by_midpoints;
       // If that found a pose, what it shows decides how to go on.
       if (!hypotheses_.best().evidence.significant()) run_plain_round();
       return;
     }
     progress.coverage += hasty;
-    if (is_long && progress.long_rounds % kSeldom == 0) run_plain_round();
-    if (is_long && progress.long_rounds++ % kCoherentRound == 0 && !found) try_coherent(count);
+    if (!is_long) return;
+    const std::uint32_t serial = progress.long_rounds++;
+    if (serial % (per_triple * kSeldom) == (centred ? kSeldom : 0)) run_plain_round();
+    if (serial % (per_triple * kCoherentRound) == 0 && !found) try_coherent(count);
+    // Each time that a long search doubles, it can afford to look for the best pose's other minima again.
+    if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
   }
 
   /// Takes the votes for up to `wanted` more leaders. Overlap is asked for as in draw().
@@ -194,7 +229,7 @@ class Ransac {
       const Hypothesis& best = hypotheses_.best();
       const Real alarms = best.evidence.log_false_alarms;
       const bool settled = (!best.heavy_tails && alarms <= kOverwhelming) || alarms + 1 > resampled_alarms_;
-      if (!best.evidence.significant() || settled || !meter_.spend(work::kMahalanobis * pool_.size())) return;
+      if (!best.evidence.promising() || settled || !meter_.spend(work::kMahalanobis * pool_.size())) return;
       resampled_alarms_ = alarms;
       const Real scale = hypotheses_.scale(1);
       const Masks set = rounds_.scratch();

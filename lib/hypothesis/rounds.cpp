@@ -4,17 +4,6 @@
 
 namespace graff::detail {
 
-Rounds::Rounds(const Scene& scene, HypothesisSet& hypotheses, Arena& arena, Meter& meter)
-    : scene_(scene),
-      hypotheses_(hypotheses),
-      meter_(meter),
-      samplers_(arena.take<Sampler>(static_cast<std::size_t>(scene.threads))),
-      chunks_(arena.take<Chunk>(kMostChunks)) {
-  for (Sampler& sampler : samplers_) sampler.allocate(arena, scene);
-  if (kLanes > 1 && takes_votes(scene)) votes_ = arena.take<ScrewVote>(samplers_.size());
-  for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene);
-}
-
 void Rounds::set_scale(Real scale) {
   if (std::exchange(scale_, scale) != scale) least_ = least_significant_count(scene_, scale);
 }

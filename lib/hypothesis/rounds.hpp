@@ -16,7 +16,16 @@ struct Round {
 
 class Rounds {
  public:
-  Rounds(const Scene& scene, HypothesisSet& hypotheses, Arena& arena, Meter& meter);
+  Rounds(const Scene& scene, HypothesisSet& hypotheses, Arena& arena, Meter& meter)
+      : scene_(scene),
+        hypotheses_(hypotheses),
+        meter_(meter),
+        samplers_(arena.take<Sampler>(static_cast<std::size_t>(scene.threads))),
+        chunks_(arena.take<Chunk>(kMostChunks)) {
+    for (Sampler& sampler : samplers_) sampler.allocate(arena, scene);
+    if (kLanes > 1 && takes_votes(scene)) votes_ = arena.take<ScrewVote>(samplers_.size());
+    for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene);
+  }
 
   /// If its best candidate has fewer pairs than `promising`, the round is given up and covers nothing.
   Round run(const Plan& plan, std::uint32_t count, std::uint32_t promising = 0);

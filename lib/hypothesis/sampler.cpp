@@ -60,8 +60,13 @@ void Sampler::draw_lines(const Scene& scene, const HypothesisSet& hypotheses, co
     if (!meter.spend(work::kLineSample * lanes)) return;
     if (done > 0) samples.regroup();
     const unsigned drawn = (1U << lanes) - 1;
+    if (plan.midpoints > 0) {
+      chunk.coverage.by_midpoints += static_cast<Real>(port::count_bits(drawn & ~samples.solve(true)));
+      score_lines(scene, hypotheses, plan, samples, drawn, chunk, meter);
+      if ((first + done) / kSamples % plan.midpoints != 0 || !meter.spend(work::kLineSample * lanes)) continue;
+    }
     const unsigned irregular = drawn & samples.solve();
-    chunk.coverage.by_size[3] += kScanRecall * static_cast<Real>(port::count_bits(drawn & ~irregular));
+    chunk.coverage.add(3, kScanRecall * static_cast<Real>(port::count_bits(drawn & ~irregular)));
     score_lines(scene, hypotheses, plan, samples, drawn, chunk, meter);
     // Where most samples are irregular, the others may not suffice.
     for (unsigned left = 2 * port::count_bits(irregular) > kSamples ? irregular : 0; left != 0; left &= left - 1) {
@@ -109,7 +114,7 @@ void Sampler::draw_one(const Scene& scene, const HypothesisSet& hypotheses, cons
     if (!sample.holds(pair)) sample.add(pair);
   }
   if (sample.size() == 1 && followers < plan.floor) {  // Too few can follow it, so it has been tried in full.
-    chunk.coverage.by_size[sample.full_size()] += 1;
+    chunk.coverage.add(sample.full_size(), 1);
     return;
   }
 
@@ -117,7 +122,7 @@ void Sampler::draw_one(const Scene& scene, const HypothesisSet& hypotheses, cons
   std::array<Pose, kMostRotations> memory;
   List<Pose> poses(memory);
   const Real weight = sample.solve(poses, serial % plan.seldom == 0 ? &random : nullptr, meter);
-  chunk.coverage.by_size[sample.complete() ? sample.size() : sample.full_size()] += sample.complete() ? weight : 1;
+  chunk.coverage.add(sample.complete() ? sample.size() : sample.full_size(), sample.complete() ? weight : 1);
   for (const Pose& pose : poses) {
     if (!plan.overlapping || sample.overlaps(pose)) consider(scene, hypotheses, plan, pose, chunk, meter);
   }
@@ -133,7 +138,7 @@ void Sampler::poll(const Scene& scene, const HypothesisSet& hypotheses, const Pl
   const auto least = static_cast<std::uint32_t>((plan.overlapping ? kLooseRecall : 1) * static_cast<Real>(plan.floor));
   for (std::uint32_t serial = first; serial < first + count && meter.spend(consistency_price(scene.table)); ++serial) {
     const Index leader = leaders[serial * kScramble % leaders.size()];
-    chunk.coverage.by_size[1] += kLooseRecall;
+    chunk.coverage.add(1, kLooseRecall);
     const std::size_t followers = filter_consistent(scene.table, leader, voters, tolerance, least, followers_.data());
     if (followers + 1 < plan.floor) continue;
     for (const bool reversed : {false, true}) {

@@ -13,26 +13,30 @@ namespace graff::detail {
 /// How much has been tried.
 struct Coverage {
   /// Samples, each weighed by its chance to succeed if clean. A leader with its votes is a sample of one.
-  std::array<Real, MinimalSample::kMostPairs + 1> by_size{};
-  Real pool_sum = 0;  ///< Of the units that all but the first were drawn from.
+  std::array<Real, MinimalSample::kMostPairs> by_size{};
+  Real by_midpoints = 0;  ///< Samples of two image lines, which succeed only if both are centred.
+  Real pool_sum = 0;      ///< Of the units that all but the first were drawn from.
   Real pools = 0;
 
+  void add(std::size_t size, Real weight) { by_size[size - 1] += weight; }
   void operator+=(const Coverage& other) {
     for (std::size_t k = 0; k < by_size.size(); ++k) by_size[k] += other.by_size[k];
+    if (kSamples > 1) by_midpoints += other.by_midpoints;
     pool_sum += other.pool_sum;
     pools += other.pools;
   }
 
-  /// How many samples would have been clean for a pose that `inliers` of the units agree with.
-  Real hits(Real inliers, Real units) const {
+  /// How many samples would have been clean for a pose that `inliers` of the units agree with, `centred` of them so.
+  Real hits(Real inliers, Real centred, Real units) const {
     // A pool was chosen by a wrong first unit, as a rule; a right one would have brought in the inliers as well.
     const Real pool = pools > 0 ? std::min(units, pool_sum / pools + inliers) : units;
     Real clean = inliers / units;
-    Real sum = clean * by_size[1];
-    for (std::size_t size = 2; size < by_size.size(); ++size) {
-      const auto drawn = static_cast<Real>(size - 1);
+    Real sum = clean * by_size[0];
+    if (centred > 1) sum += kScanRecall * by_midpoints * centred * (centred - 1) / square(units);
+    for (std::size_t k = 1; k < by_size.size(); ++k) {
+      const auto drawn = static_cast<Real>(k);
       clean *= std::max(inliers - drawn, Real(1)) / std::max(pool - drawn, Real(1));
-      sum += clean * by_size[size];
+      sum += clean * by_size[k];
     }
     return sum;
   }
@@ -53,6 +57,7 @@ struct Plan {
   bool by_votes = false;           ///< Leaders take votes, and no samples are drawn.
   Real leniency = 1;               ///< By which the scale is raised for counting a pose's pairs.
   std::uint32_t seldom = kSeldom;  ///< One sample in so many may be solved by descent.
+  std::uint32_t midpoints = 0;     ///< Samples by midpoints for each triple of lines. A round then counts the former.
 };
 
 /// Whether the samples are solved a register at a time: where all are lines in an image, and gravity is not known.

@@ -31,6 +31,23 @@ inline constexpr Real kSlideChance = Real(0.1);
 /// And for lines in an image, whose scan misses roots that lie close together.
 inline constexpr Real kScanRecall = Real(0.8);
 
+// ---- Samples by midpoints
+
+/// Two views of one real segment seldom differ in length by more than this factor. Under a wrong pose most do.
+inline constexpr float kLengthRatio = 2;
+
+/// At most this share of a pose's pairs is taken to be centred: of one like the best, and of one that is yet unseen.
+/// Of real segments that overlap, 7 in 10 are.
+inline constexpr Real kMostCentred = Real(0.8);
+inline constexpr Real kUnseenCentred = Real(0.5);
+
+/// So many triples find a pose that a twentieth of the lines agree with, and less is seldom beyond chance in a real
+/// image.
+inline constexpr std::uint32_t kAmpleTriples = 65'536;
+
+/// Where midpoints are relied on, a triple is still drawn for each so many of them.
+inline constexpr std::uint32_t kMidpointsPerTriple = 2;
+
 // ---- Votes
 
 /// Votes pay among more pairs than this, and only then has the workspace room for them.

@@ -46,6 +46,72 @@ TEST_CASE("Samples of exact image lines give the true pose in their lanes, also 
   CHECK(fits.share() > 0.99);
 }
 
+/// Slides each 3D segment along its line, until its midpoint is seen at that of the image's, and gives it that length.
+void centre_segments(OwnedProblem& problem) {
+  const Pose world_from_camera = problem.target_from_source.inverse();
+  for (LineMatch& match : problem.matches) {
+    const Vector3 start = problem.target_from_source * match.world[0];
+    const Vector3 along = problem.target_from_source * match.world[1] - start;
+    const auto seen_on = [&](const Vector3& ray) {
+      return Vector3(start - along * start.cross(ray).dot(along.cross(ray)) / along.cross(ray).squaredNorm());
+    };
+    const std::array<Vector3, 2> rays{problem.camera.ray(match.image[0]), problem.camera.ray(match.image[1])};
+    const Vector3 middle = seen_on(detail::sight_plane(problem.camera, match.image, 1).axes.col(1));
+    const Vector3 half = (seen_on(rays[1]) - seen_on(rays[0])) / 2;
+    match.world = {world_from_camera * Vector3(middle - half), world_from_camera * Vector3(middle + half)};
+  }
+}
+
+TEST_CASE("Two exact image lines give the true pose by their midpoints, and none if one is four times too long") {
+  Scene exact = scene_named("pnl-uncentred-80", 32, 0);
+  exact.noise = Real(1e-3);
+  Reached found;
+  Reached found_if_stretched;
+  for (std::uint32_t seed = 0; seed < std::max<std::uint32_t>(trials(20), 320 / detail::kSamples); ++seed) {
+    OwnedProblem problem(exact, seed);
+    centre_segments(problem);
+    detail::LineSamples::Indices indices{};  // The third lines are not used.
+    for (int lane = 0; lane < detail::kSamples; ++lane) {
+      indices[0][lane] = static_cast<detail::Index>(lane);
+      indices[1][lane] = static_cast<detail::Index>(16 + lane);
+    }
+    for (Reached* reached : {&found, &found_if_stretched}) {
+      const PreparedScene image(problem);
+      detail::LineSamples samples(image.scene.table, indices, true);
+      for (int lane = 0; lane < detail::kSamples; ++lane) {
+        const bool regular = (samples.solve(true) >> lane & 1U) == 0;
+        bool near = false;
+        for (Pose pose; samples.next(1U << lane, pose);) near |= step_between(pose, image.truth).norm() < Real(0.02);
+        if (regular) (*reached)(near);
+        auto& [start, end] = problem.matches[lane].world;
+        const Vector3 more = Real(1.5) * (end - start);
+        start -= more;
+        end += more;
+      }
+    }
+  }
+  CHECK(found.share() > double{detail::kScanRecall});
+  CHECK(found_if_stretched.share() == 0);
+}
+
+TEST_CASE("Matches are counted as centred unless they are slid or stretched") {
+  for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
+    CAPTURE(seed);
+    Scene exact = scene_named("pnl-uncentred-80", 60, 0);
+    exact.noise = Real(1e-3);
+    OwnedProblem problem(exact, seed);
+    centre_segments(problem);
+    for (std::size_t k = 0; k < 25; ++k) {
+      auto& [start, end] = problem.matches[k].world;
+      const Vector3 along = end - start;
+      start += k < 10 ? along : Vector3(-along);
+      end += along;
+    }
+    const PreparedScene image(problem);
+    CHECK(count_centred(image.scene.table, image.truth, image.scene.table.all, Real(0.01)) == 35);
+  }
+}
+
 TEST_CASE("The score of an image keeps the inliers and few others, and sums their overlaps") {
   for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
     CAPTURE(seed);

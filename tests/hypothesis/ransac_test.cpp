@@ -1,0 +1,75 @@
+#include "hypothesis/image_lines.hpp"
+#include "support/solver.hpp"
+
+namespace graff::test {
+namespace {
+
+/// Segments of 30 to 60 pixels, as a detector finds them. The first `right` matches are right, and their 3D segments
+/// run on by up to `overhang` of their length at each end.
+struct ShortSegments : OwnedProblem {
+  ShortSegments(std::size_t count, std::size_t right, Real overhang, std::uint32_t seed)
+      : OwnedProblem(scene_named("pnl-0", count, 0), seed) {
+    Random random(seed);
+    const auto segment = [&] {
+      const Vector2 start(random.uniform(60, 580), random.uniform(60, 420));
+      const Vector2 end = start + random.uniform(30, 60) * random.direction().head<2>().normalized();
+      const Real depth = random.uniform(3, 6);
+      return LineMatch{{start, end}, {depth * camera.ray(start), (depth + random.normal(Real(0.1))) * camera.ray(end)}};
+    };
+    for (std::size_t k = 0; k < count; ++k) {
+      const LineMatch seen = segment();
+      const std::array<Vector3, 2> ends = k < right ? seen.world : segment().world;
+      for (std::size_t side = 0; side < 2; ++side) {
+        matches[k].image[side] = seen.image[side] + Vector2(random.normal(noise), random.normal(noise));
+        matches[k].world[side] = target_from_source.inverse() *
+                                 Vector3(ends[side] + random.uniform(0, overhang) * (ends[side] - ends[1 - side]));
+      }
+    }
+  }
+};
+
+TEST_CASE(
+    "One right line in 25 is found for less than the price of its triples, and a refusal takes a few times that") {
+  if (detail::kSamples == 1) return;  // Midpoints are drawn in lanes only.
+  constexpr std::uint64_t kTriples = 8 * 25 * 25 * 25;
+  for (std::uint32_t seed = 0; seed < trials(3); ++seed) {
+    CAPTURE(seed);
+    const ShortSegments problem(500, 20, Real(0.1), seed);
+    const Solver solver(problem);
+    const Result result = solver.solve();
+    CHECK(result.status == Status::kOk);
+    CHECK(is_near(result.target_from_source, problem.target_from_source));
+    CHECK(result.work < kTriples * detail::work::kLineSample);
+
+    const ShortSegments unrelated(500, 0, Real(0.1), seed);
+    const Result refusal = Solver(unrelated).solve();
+    CHECK(refusal.status == Status::kNoConsensus);
+    CHECK(refusal.work < 6 * kTriples * detail::work::kLineSample);
+  }
+}
+
+TEST_CASE("One right line in 16 is found, though the map's lines run on so far that no midpoints match") {
+  for (std::uint32_t seed = 0; seed < trials(3); ++seed) {
+    CAPTURE(seed);
+    const ShortSegments problem(400, 25, 3, seed);
+    const Result result = Solver(problem).solve();
+    CHECK(result.status == Status::kOk);
+    CHECK(is_near(result.target_from_source, problem.target_from_source));
+  }
+}
+
+TEST_CASE("No proof is started where more wrong lines tie in direction than there are right ones") {
+  const auto work_with = [](std::size_t tied, std::uint32_t seed) {
+    const ShortSegments problem(240, 20 + tied, 0, seed);
+    Random random(seed);
+    for (std::size_t k = 0; k < tied; ++k) {
+      const Vector3 aside = random.direction();
+      for (Vector3& end : problem.matches[k].world) end += aside;
+    }
+    return Solver(problem).solve().work;
+  };
+  for (std::uint32_t seed = 0; seed < trials(3); ++seed) CHECK(work_with(20, seed) < 3 * work_with(100, seed));
+}
+
+}  // namespace
+}  // namespace graff::test
