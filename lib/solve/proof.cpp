@@ -12,7 +12,11 @@ namespace {
 /// A standard proof may take the usual effort, but at most three times what the pose took. A long search is already
 /// slow, and its proof seldom needs half as much again. Under heavy tails a certificate comes quickly or not at all.
 Work standard_effort(const Scene& scene, const Hypothesis& best, Work used) {
-  if (draws_in_lanes(scene) && best.noise.as_stated) used *= kLaneGain;
+  if (draws_in_lanes(scene) && best.noise.as_stated) {
+    // Midpoints spare samples, and none of the proof.
+    const Real rarity = static_cast<Real>(scene.units.size()) / static_cast<Real>(best.unit_count);
+    used = kLaneGain * std::max(used, work::kSolve * static_cast<Work>(kSureHits * rarity * square(rarity)));
+  }
   const Work most = std::max(kMostEffort, kMostEffortPerPair * scene.pairs.size());
   return std::min({std::max(kUsualEffort, best.heavy_tails ? 0 : 3 * used / 2), 3 * used, most});
 }
