@@ -177,7 +177,12 @@ void LineSamples::polish_roots() {
         roots_.data());
   }
   for (Root& root : roots()) step(root);
-  for (Root& root : roots()) root.samples &= Samples::greater(filled(kConvergedStep), step(root));
+  for (Root& root : roots()) {
+    // Angles that have run away overflow, and their step is then 0.
+    const Floats stray = root.alpha.c * root.alpha.c + root.alpha.s * root.alpha.s + root.beta.c * root.beta.c +
+                         root.beta.s * root.beta.s - 2;
+    root.samples &= Samples::greater(filled(kConvergedStep), step(root) + square(square(stray)));
+  }
 }
 
 /// Returns the samples for which this root is a pose.

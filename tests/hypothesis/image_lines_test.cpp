@@ -46,6 +46,25 @@ TEST_CASE("Samples of exact image lines give the true pose in their lanes, also 
   CHECK(fits.share() > 0.99);
 }
 
+TEST_CASE("Samples of wrong image lines give only rigid motions") {
+  const OwnedProblem problem("pnl-unrelated", 0);
+  const PreparedScene image(problem);
+  Random random(0);
+  Reached rigid;
+  for (std::uint32_t draw = 0; draw < trials(400'000) / detail::kSamples; ++draw) {
+    detail::LineSamples::Indices indices;
+    for (auto& row : indices) {
+      for (detail::Index& index : row) index = static_cast<detail::Index>(random.uniform(0, Real(99.9)));
+    }
+    detail::LineSamples samples(image.scene.table, indices, false);
+    samples.solve(draw % 2 == 0);
+    for (Pose pose; samples.next(~0U, pose);) {
+      rigid(pose.translation.allFinite() && std::abs(pose.rotation.determinant() - 1) < Real(0.01));
+    }
+  }
+  CHECK(rigid.share() == 1);
+}
+
 /// Slides each 3D segment along its line, until its midpoint is seen at that of the image's, and gives it that length.
 void centre_segments(OwnedProblem& problem) {
   const Pose world_from_camera = problem.target_from_source.inverse();
@@ -135,7 +154,7 @@ TEST_CASE("The score of an image keeps the inliers and few others, and sums thei
     Real sum = 0;
     detail::for_each_member(
         set, [&](detail::Index index) { sum += detail::contains(duplicates, index) ? 0 : overlap_of(index); });
-    const bool most = 2 * candidate.count > problem.matches.size();
+    const bool most = seed % 2 == 1 && 2 * candidate.count > problem.matches.size();
     CHECK(std::abs(candidate.score - (most ? static_cast<Real>(candidate.count) : sum)) < Real(0.01));
     CHECK(score_of(image.truth, candidate.count + 1, set).count == 0);
   }
