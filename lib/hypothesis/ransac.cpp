@@ -101,7 +101,7 @@ class Ransac {
           progress.coverage.hits(std::min(sought, static_cast<Real>(size)), centred, static_cast<Real>(size));
       // Once there have been as many samples by midpoints as there are twos, more would mostly repeat them.
       const bool exhausted = centred > 0 && 2 * progress.coverage.by_midpoints > square(static_cast<Real>(size));
-      const Real needed = exhausted ? kSureHits : hits_needed(best);
+      const Real needed = exhausted ? kSureHits : hits_needed(best, centred > 0);
       if (hits >= needed || meter_.stopped()) return hits >= kFairHits;
       const std::uint32_t largest = std::max(kLongRound, progress.drawn / kRoundPart);
       const Real remaining = rounds_.has_votes() && rounds_.polled() > 0
@@ -148,11 +148,11 @@ class Ransac {
   }
 
   /// A pose that is barely beyond chance may be a part of the right one, whose own samples are then poor.
-  static Real hits_needed(const Hypothesis& best) {
+  static Real hits_needed(const Hypothesis& best, bool by_midpoints) {
     if (!best.evidence.significant()) return kSureHits;
     const Real doubt = best.unit_count > MinimalSample::kMostPairs ? kAmple / best.evidence.log_false_alarms : 1;
     if (best.heavy_tails) return kSureHits * kSamplesPerHit * std::max(doubt, Real(1));
-    return kSureHits * std::max(doubt, allows_leniency(best) ? 1 : kStrictSamplesPerHit);
+    return kSureHits * std::max(doubt, allows_leniency(best) && !by_midpoints ? 1 : kStrictSamplesPerHit);
   }
 
   /// Where wrong poses reach the floor, asking that the segments overlap sets a right one apart. But right segments
@@ -178,18 +178,22 @@ class Ransac {
     if (!by_overlap) return run_plain_round();
 
     const std::uint32_t per_triple = centred ? kMidpointsPerTriple : 1;
+    const bool by_midpoints = draws_in_lanes(scene_) && (centred || !found);
     plan.overlapping = true;
-    if (draws_in_lanes(scene_) && (centred || !found)) plan.midpoints = per_triple;
-    const Coverage hasty = rounds_.run(plan, count).coverage;
+    plan.midpoints = by_midpoints ? per_triple : 0;
+    const Round hasty = rounds_.run(plan, count);
     plan.overlapping = false;
     plan.midpoints = 0;
+    const bool first_found = !found && hypotheses_.best().evidence.significant();
+    // Rough forms of a pose that was not yet known may have filled the shortlist.
+    if (by_midpoints && first_found && hasty.crowd >= rounds_.floor()) return;
     if (!found && !is_long) {
-      if (kSamples > 1) progress.coverage.by_midpoints += hasty.by_midpoints;
+      if (by_midpoints) progress.coverage.by_midpoints += hasty.coverage.by_midpoints;
       // If that found a pose, what it shows decides how to go on.
-      if (!hypotheses_.best().evidence.significant()) run_plain_round();
+      if (!first_found) run_plain_round();
       return;
     }
-    progress.coverage += hasty;
+    progress.coverage += hasty.coverage;
     if (!is_long) return;
     const std::uint32_t serial = progress.long_rounds++;
     if (serial % (per_triple * kSeldom) == (centred ? kSeldom : 0)) run_plain_round();

@@ -114,7 +114,7 @@ inline constexpr std::uint32_t kCoherentRound = 4;
 /// Among real errors about one clean sample in three leads to the pose.
 inline constexpr Real kSamplesPerHit = 3;
 
-/// Among Gaussian errors one in two does, where pairs cannot be counted leniently.
+/// Among Gaussian errors one in two does, where pairs cannot be counted leniently, or only midpoints were matched.
 inline constexpr Real kStrictSamplesPerHit = 2;
 
 /// On real matches, wrong poses that pass for beyond chance have up to a third of this evidence. With less than it, a
