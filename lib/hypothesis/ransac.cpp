@@ -1,18 +1,13 @@
 #include "hypothesis/ransac.hpp"
 
 #include "hypothesis/coherence.hpp"
-#include "hypothesis/image_score.hpp"
+#include "hypothesis/progress.hpp"
 #include "hypothesis/rounds.hpp"
 #include "hypothesis/thresholds.hpp"
 #include "search/kernel.hpp"
 
 namespace graff::detail {
 namespace {
-
-/// Beside a clean pose the floor is high. A rival must reach it even from a poor sample, as long as chance cannot.
-bool allows_leniency(const Hypothesis& best) {
-  return best.evidence.significant() && !best.heavy_tails && best.evidence.chance.direction < kTyingShare;
-}
 
 class Ransac {
  public:
@@ -69,18 +64,10 @@ class Ransac {
   }
 
  private:
-  struct Progress {
-    Coverage coverage;
-    std::uint32_t drawn = 0;
-    std::uint32_t polled = 0;  // Leaders, in the coverage
-    std::uint32_t long_rounds = 0;
-    bool flooded = false;     // A lenient round was crowded.
-    std::uint32_t crowd = 0;  // The most so far, of the rounds that were not lenient
-  };
-
   /// Draws until a pose of `sought` units, the smallest that would matter, has had the hits that it needs.
   bool search_at(Real guess, std::uint32_t least, bool eager) {
     const auto size = static_cast<std::uint32_t>(pool_.size());
+    const auto units = static_cast<Real>(size);
     rounds_.set_scale(hypotheses_.scale(guess));
     std::uint32_t clear_count = std::min(size, rounds_.least() + rounds_.least() / 2);
     Progress progress;
@@ -96,12 +83,9 @@ class Ransac {
       rounds_.set_scale(hypotheses_.scale(guess));
       const Real sought = std::max(static_cast<Real>(std::max(least, rounds_.least())),
                                    found ? best.firm_share() * static_cast<Real>(best.unit_count) : 0);
-      const Real centred = draws_in_lanes(scene_) ? centred_units(sought, progress) : 0;
-      const Real hits =
-          progress.coverage.hits(std::min(sought, static_cast<Real>(size)), centred, static_cast<Real>(size));
-      // Once there have been as many samples by midpoints as there are twos, more would mostly repeat them.
-      const bool exhausted = centred > 0 && 2 * progress.coverage.by_midpoints > square(static_cast<Real>(size));
-      const Real needed = exhausted ? kSureHits : hits_needed(best, centred > 0);
+      const Real centred = progress.centred(scene_, best, rounds_.floor(), rounds_.scale(), sought, units);
+      const Real hits = progress.coverage.hits(std::min(sought, units), centred, units);
+      const Real needed = progress.hits_needed(best, centred > 0, units);
       if (hits >= needed || meter_.stopped()) return hits >= kFairHits;
       const std::uint32_t largest = std::max(kLongRound, progress.drawn / kRoundPart);
       const Real remaining = rounds_.has_votes() && rounds_.polled() > 0
@@ -116,7 +100,7 @@ class Ransac {
       }
       if (rounds_.has_votes() && rounds_.drawn() >= kSamplesBeforeVotes && remaining > kWorthSkipping) {
         if (progress.polled == size) break;  // Every sample has been tried.
-        poll((needed - hits) * static_cast<Real>(size) / (kLooseRecall * sought), progress);
+        poll((needed - hits) * units / (kLooseRecall * sought), progress);
         continue;
       }
       const std::uint32_t fewest = draws_in_lanes(scene_) ? kLeastChunk : 2;
@@ -127,54 +111,28 @@ class Ransac {
     return true;
   }
 
-  bool is_lenient(const Progress& progress) const { return allows_leniency(hypotheses_.best()) && !progress.flooded; }
-  bool is_crowded(const Progress& progress) const { return !is_lenient(progress) && progress.crowd >= rounds_.floor(); }
-
-  /// Of a pose's `sought` units, those that are taken to be centred, or 0 if triples would hit it sooner. A pose that
-  /// may be right shows how many, where the search is hard. Without one, short segments that overlap mostly are; but a
-  /// map's lines may run on beyond them, so triples first have an ample search.
-  Real centred_units(Real sought, const Progress& progress) const {
-    const Hypothesis& best = hypotheses_.best();
-    const bool hard = progress.drawn >= kLongRound || is_crowded(progress);
-    if (best.evidence.significant() ? !hard : progress.drawn < kAmpleTriples) return 0;
-    const Real reach_rad = kLooseShare * scene_.sample_error(rounds_.scale());
-    const Real half_length_rad = scene_.position_deviation / scene_.distance / scene_.direction_deviation;
-    const Real centred =
-        best.evidence.promising()
-            ? std::min(static_cast<Real>(count_centred(scene_.table, best.pose, best.support, reach_rad)),
-                       kMostCentred * sought)
-            : std::min(reach_rad / half_length_rad, kUnseenCentred) * sought;
-    return square(centred) * static_cast<Real>(pool_.size()) > sought * square(sought) ? centred : 0;
-  }
-
-  /// A pose that is barely beyond chance may be a part of the right one, whose own samples are then poor.
-  static Real hits_needed(const Hypothesis& best, bool by_midpoints) {
-    if (!best.evidence.significant()) return kSureHits;
-    const Real doubt = best.unit_count > MinimalSample::kMostPairs ? kAmple / best.evidence.log_false_alarms : 1;
-    if (best.heavy_tails) return kSureHits * kSamplesPerHit * std::max(doubt, Real(1));
-    return kSureHits * std::max(doubt, allows_leniency(best) && !by_midpoints ? 1 : kStrictSamplesPerHit);
-  }
-
   /// Where wrong poses reach the floor, asking that the segments overlap sets a right one apart. But right segments
-  /// need not overlap, so other rounds do not ask. If a pose's pairs are `centred`, most samples are by midpoints.
+  /// need not overlap, so other rounds do not ask, until that is futile. If a pose's pairs are `centred`, most samples
+  /// are by midpoints.
   void draw(std::uint32_t count, bool centred, Progress& progress) {
     const Hypothesis& best = hypotheses_.best();
     const bool found = best.evidence.significant();
     const Real weight = best.evidence.overlap_weight;
     const bool is_long = count >= kLongRound;
-    const bool lenient = is_lenient(progress);
+    const bool lenient = progress.is_lenient(best);
     Plan plan{pool_, {},    rounds_.floor(),         rounds_.scale(),
               false, false, lenient ? kReachOut : 1, is_long ? kSeldom * kSeldom : kSeldom};
     progress.drawn += count;
     const auto run_plain_round = [&] {
       const Round round = rounds_.run(plan, count, found || is_long ? 0 : promising_count(progress.drawn));
+      if (kSamples > 1) progress.plain += count;
       progress.flooded |= lenient && round.crowd > 0;
       // A flood may have kept a rival off the shortlist.
       if (!(lenient && progress.flooded)) progress.coverage += round.coverage;
       if (!lenient) progress.crowd = std::max(progress.crowd, round.crowd);
     };
-    const bool by_overlap =
-        found ? centred || (weight > 0 && (is_long || is_crowded(progress))) : progress.drawn > kLeastChunk;
+    const bool by_overlap = found ? centred || (weight > 0 && (is_long || progress.is_crowded(best, plan.floor)))
+                                  : progress.drawn > kLeastChunk;
     if (!by_overlap) return run_plain_round();
 
     const std::uint32_t per_triple = centred ? kMidpointsPerTriple : 1;
@@ -187,7 +145,8 @@ class Ransac {
     const bool first_found = !found && hypotheses_.best().evidence.significant();
     // Rough forms of a pose that was not yet known may have filled the shortlist.
     if (by_midpoints && first_found && hasty.crowd >= rounds_.floor()) return;
-    if (!found && !is_long) {
+    const bool futile = draws_in_lanes(scene_) && progress.has_outdrawn_crowd(static_cast<Real>(pool_.size()));
+    if (!found && !is_long && !futile) {
       if (by_midpoints) progress.coverage.by_midpoints += hasty.coverage.by_midpoints;
       // If that found a pose, what it shows decides how to go on.
       if (!first_found) run_plain_round();
@@ -196,7 +155,7 @@ class Ransac {
     progress.coverage += hasty.coverage;
     if (!is_long) return;
     const std::uint32_t serial = progress.long_rounds++;
-    if (serial % (per_triple * kSeldom) == (centred ? kSeldom : 0)) run_plain_round();
+    if (!futile && serial % (per_triple * kSeldom) == (centred ? kSeldom : 0)) run_plain_round();
     if (serial % (per_triple * kCoherentRound) == 0 && !found) try_coherent(count);
     // Each time that a long search doubles, it can afford to look for the best pose's other minima again.
     if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
