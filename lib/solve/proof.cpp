@@ -21,6 +21,13 @@ Work standard_effort(const Scene& scene, const Hypothesis& best, Work used) {
   return std::min({std::max(kUsualEffort, best.heavy_tails ? 0 : 3 * used / 2), 3 * used, most});
 }
 
+/// It ends with the effort of the whole call, so that a slow pose is not followed by a slow proof. Many pairs have
+/// more.
+Work rival_effort(const Scene& scene, Work used) {
+  const Work left = kMostEffort - std::min(used, kMostEffort);
+  return std::min({kRivalEffort * used, std::max(left, kLeastEffortPerPair * scene.pairs.size()), kMostEffort});
+}
+
 /// In an image of a building many wrong matches agree in direction. Each rotation near the best then needs a search of
 /// all translations, which takes several times the standard effort. If they outnumber the inliers, so does a
 /// rotation anywhere. Parallel pairs are spared that by the consistency
@@ -84,7 +91,7 @@ bool seeks_uniqueness(const Input& input, const Options& options, const Result& 
   if (near.angle_rad >= kPi && near.distance > std::numeric_limits<Real>::max()) {
     result.rival_bound = 0;
   } else if (by_cells || scene.mostly_points()) {
-    if (standard) meter.limit_effort(std::min(kRivalEffort * meter.used(), kMostEffort));
+    if (standard) meter.limit_effort(rival_effort(scene, meter.used()));
     best.inliers = arena.take<Mask>(scene.blocks());
     fill_first(best.inliers, 0);
     for (const Index index : result.inliers) insert(best.inliers, index);
