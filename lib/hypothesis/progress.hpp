@@ -41,10 +41,11 @@ struct Progress {
     if (!draws_in_lanes(scene) || (best.evidence.significant() ? !hard : drawn < kAmpleTriples)) return 0;
     const Real reach_rad = kLooseShare * scene.sample_error(scale);
     const Real half_length_rad = scene.position_deviation / scene.distance / scene.direction_deviation;
-    const Real count = best.evidence.promising()
-                           ? std::min(static_cast<Real>(count_centred(scene.table, best.pose, best.support, reach_rad)),
-                                      kMostCentred * sought)
-                           : std::min(reach_rad / half_length_rad, kUnseenCentred) * sought;
+    Real count = best.evidence.promising()
+                     ? std::min(static_cast<Real>(count_centred(scene.table, best.pose, best.support, reach_rad)),
+                                kMostCentred * sought)
+                     : std::min(reach_rad / half_length_rad, kUnseenCentred) * sought;
+    if (allows_leniency(best)) count /= std::sqrt(kStrictSamplesPerHit);  // Only triples are then spared that.
     return square(count) * units > sought * square(sought) ? count : 0;
   }
 
@@ -54,7 +55,7 @@ struct Progress {
     if (!best.evidence.significant() || (by_midpoints && 2 * coverage.by_midpoints > square(units))) return kSureHits;
     const Real doubt = best.unit_count > MinimalSample::kMostPairs ? kAmple / best.evidence.log_false_alarms : 1;
     if (best.heavy_tails) return kSureHits * kSamplesPerHit * std::max(doubt, Real(1));
-    return kSureHits * std::max(doubt, allows_leniency(best) && !by_midpoints ? 1 : kStrictSamplesPerHit);
+    return kSureHits * std::max(doubt, allows_leniency(best) ? 1 : kStrictSamplesPerHit);
   }
 };
 
