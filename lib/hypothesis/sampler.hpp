@@ -26,7 +26,8 @@ struct Coverage {
     pools += other.pools;
   }
 
-  /// How many samples would have been clean for a pose that `inliers` of the units agree with, `centred` of them so.
+  /// How many samples would have been clean for a pose that `inliers` of the units agree with. `centred` counts those
+  /// of them that serve as midpoints.
   Real hits(Real inliers, Real centred, Real units) const {
     // A pool was chosen by a wrong first unit, as a rule; a right one would have brought in the inliers as well.
     const Real pool = pools > 0 ? std::min(units, pool_sum / pools + inliers) : units;

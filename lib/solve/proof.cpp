@@ -14,15 +14,15 @@ namespace {
 Work standard_effort(const Scene& scene, const Hypothesis& best, Work used) {
   if (draws_in_lanes(scene) && best.noise.as_stated) {
     // Midpoints spare samples, and none of the proof.
-    const Real rarity = static_cast<Real>(scene.units.size()) / static_cast<Real>(best.unit_count);
+    const Real rarity =
+        static_cast<Real>(scene.units.size()) / static_cast<Real>(std::max<std::uint32_t>(best.unit_count, 1));
     used = kLaneGain * std::max(used, work::kSolve * static_cast<Work>(kSureHits * rarity * square(rarity)));
   }
   const Work most = std::max(kMostEffort, kMostEffortPerPair * scene.pairs.size());
   return std::min({std::max(kUsualEffort, best.heavy_tails ? 0 : 3 * used / 2), 3 * used, most});
 }
 
-/// It ends with the effort of the whole call, so that a slow pose is not followed by a slow proof. Many pairs have
-/// more.
+/// What the pose took counts against it, so that a slow pose is not followed by a slow proof.
 Work rival_effort(const Scene& scene, Work used) {
   const Work left = kMostEffort - std::min(used, kMostEffort);
   return std::min({kRivalEffort * used, std::max(left, kLeastEffortPerPair * scene.pairs.size()), kMostEffort});
@@ -30,8 +30,7 @@ Work rival_effort(const Scene& scene, Work used) {
 
 /// In an image of a building many wrong matches agree in direction. Each rotation near the best then needs a search of
 /// all translations, which takes several times the standard effort. If they outnumber the inliers, so does a
-/// rotation anywhere. Parallel pairs are spared that by the consistency
-/// graph.
+/// rotation anywhere. Parallel pairs are spared that by the consistency graph.
 bool directions_tie(const Scene& scene, const Hypothesis& best, Arena arena) {
   if (scene.parallel_count > 0) return false;
   const Masks set = arena.take<Mask>(scene.blocks());

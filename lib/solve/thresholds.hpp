@@ -38,7 +38,7 @@ inline constexpr std::size_t kCheapTyingPart = 6;
 inline constexpr Real kNeighbourhoodShift = Real(0.05);
 
 /// On real matches, ruling out rivals takes about seven times the work of finding the pose, and often far more. A
-/// standard proof may take this many times. However long the pose took, it has the second, which rules out most pairs.
+/// standard proof may take this many times. However long the pose took, it may have the second.
 inline constexpr Work kRivalEffort = 60;
 inline constexpr Work kLeastEffortPerPair = 2'000;
 
