@@ -210,8 +210,9 @@ class Ransac {
   /// A further round, which proves nothing about poses that it misses.
   void try_coherent(std::uint32_t count) {
     if (coherent_.empty() && meter_.spend(coherence_price(pool_.size()))) coherent_ = coherent_first(scene_, pool_);
-    if (coherent_.size() > MinimalSample::kMostPairs)
+    if (coherent_.size() > MinimalSample::kMostPairs) {
       rounds_.run({coherent_, {}, rounds_.floor(), rounds_.scale(), true}, count);
+    }
   }
 
   /// Reorders the pool, and returns the units in it that pass.
@@ -228,8 +229,9 @@ class Ransac {
     const std::uint32_t before = hypotheses_.best().support_count;
     if (!meter_.spend(work::kMahalanobis * pool_.size())) return false;
     const Span<const Index> inliers = inliers_first();
-    if (!inliers.empty())
+    if (!inliers.empty()) {
       rounds_.run({inliers, inliers, rounds_.floor(), rounds_.scale()}, static_cast<std::uint32_t>(kSureHits));
+    }
     return hypotheses_.best().support_count == before;
   }
 

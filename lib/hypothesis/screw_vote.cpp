@@ -272,8 +272,8 @@ ScrewVote::Screw ScrewVote::centred(const Screw& screw) const {
     sums.slide_pull += turn_slide * agreement.turn + slide_slide * agreement.slide;
   });
   // Damped, so that what the votes leave free stays where it is.
-  const float turn_turn = total<float>(sums.turn_turn);
-  const float slide_slide = total<float>(sums.slide_slide);
+  const auto turn_turn = total<float>(sums.turn_turn);
+  const auto slide_slide = total<float>(sums.slide_slide);
   const float damping = kVoteDamping * (turn_turn + slide_slide) + gate_;
   const auto [turn, slide] =
       ScrewEquations<float>{turn_turn + damping, total<float>(sums.turn_slide), slide_slide + damping,
