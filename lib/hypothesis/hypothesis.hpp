@@ -55,6 +55,9 @@ inline bool completes(const Hypothesis& a, const Hypothesis& b) {
          kStrayPart * count_without(b.support, a.support) < b.support_count;
 }
 
+/// How far off a rough pose is taken to be, in radians and radii, at this scale of the noise.
+inline Real loose_error(const Scene& scene, Real scale) { return kLooseShare * scene.sample_error(scale); }
+
 /// The plane that fits the supporters' sources best.
 inline Flat plane_of_support(const Scene& scene, const Hypothesis& hypothesis) {
   Scatter scatter;

@@ -1,6 +1,7 @@
 #include "hypothesis/image_score.hpp"
 
 #include "cost/residual.hpp"
+#include "hypothesis/hypothesis.hpp"
 #include "hypothesis/image_lines.hpp"
 #include "hypothesis/thresholds.hpp"
 #include "search/kernel.hpp"
@@ -75,7 +76,7 @@ ImageScore::ImageScore(const Scene& scene, Real scale, bool overlapping, Span<co
     : scene_(scene),
       duplicates_(duplicates),
       touching_(scratch),
-      error_(static_cast<float>(kLooseShare * scene.sample_error(scale))),
+      error_(static_cast<float>(loose_error(scene, scale))),
       tolerance_(static_cast<float>(scale * kTolerance)),
       overlapping_(overlapping) {}
 

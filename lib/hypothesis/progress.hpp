@@ -39,7 +39,7 @@ struct Progress {
                Real units) const {
     const bool hard = drawn >= kLongRound || is_crowded(best, floor);
     if (!draws_in_lanes(scene) || (best.evidence.significant() ? !hard : drawn < kAmpleTriples)) return 0;
-    const Real reach_rad = kLooseShare * scene.sample_error(scale);
+    const Real reach_rad = loose_error(scene, scale);
     const Real half_length_rad = scene.position_deviation / scene.distance / scene.direction_deviation;
     Real count = best.evidence.promising()
                      ? std::min(static_cast<Real>(count_centred(scene.table, best.pose, best.support, reach_rad)),

@@ -18,7 +18,7 @@ std::uint32_t filter_around(const Scene& scene, const Pose& pose, Real error, Re
 }  // namespace
 
 std::uint32_t filter_loosely(const Scene& scene, const Pose& pose, Real scale, Masks set, std::uint32_t least) {
-  return filter_around(scene, pose, kLooseShare * scene.sample_error(scale), scale * kTolerance, set, least);
+  return filter_around(scene, pose, loose_error(scene, scale), scale * kTolerance, set, least);
 }
 
 Scorer::Scorer(const Scene& scene, Span<Index> chosen, Arena& arena)
