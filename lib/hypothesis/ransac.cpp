@@ -86,7 +86,13 @@ class Ransac {
       const Real centred = progress.centred(scene_, best, rounds_.floor(), rounds_.scale(), sought, units);
       const Real hits = progress.coverage.hits(std::min(sought, units), centred, units);
       const Real needed = progress.hits_needed(best, centred > 0, units);
-      if (hits >= needed || meter_.stopped()) return hits >= kFairHits;
+      if (hits >= needed || meter_.stopped()) {
+        if (!found || centred == 0) return hits >= kFairHits;
+        const Real uncentred = kUncentredSurplus * sought;
+        if (meter_.stopped()) return progress.uncentred_hits(uncentred, units) >= kFairHits;
+        if (!draw_outsiders(uncentred, progress)) return true;
+        continue;
+      }
       const std::uint32_t largest = std::max(kLongRound, progress.drawn / kRoundPart);
       const Real remaining = rounds_.has_votes() && rounds_.polled() > 0
                                  ? static_cast<Real>(largest)
@@ -159,6 +165,25 @@ class Ransac {
     if (serial % (per_triple * kCoherentRound) == 0 && !found) try_coherent(count);
     // Each time that a long search doubles, it can afford to look for the best pose's other minima again.
     if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
+  }
+
+  /// Midpoints miss a pose whose segments end elsewhere, and it may be better than the best. It is no copy of that one
+  /// slid along its own lines, whose segments would end alike: so triples of the other units will do. False if a pose
+  /// of `sought` units has had its hits.
+  bool draw_outsiders(Real sought, Progress& progress) {
+    const Hypothesis& best = hypotheses_.best();
+    const Real missing =
+        kSureHits * samples_per_hit(best) - progress.uncentred_hits(sought, static_cast<Real>(pool_.size()));
+    if (missing <= 0) return false;
+    const Span<const Index> outsiders = to_front([&](Index unit) { return !contains(best.support, unit); });
+    const auto units = static_cast<Real>(outsiders.size());
+    if (units < sought) return false;
+    const Real rarity = units / (sought - 1);
+    const Real triples = std::min(missing * rarity * square(rarity) / kScanRecall, Real(kAmpleTriples / 8));
+    const Plan plan{outsiders, {}, rounds_.floor(), rounds_.scale(), true, false, 1, kSeldom * kSeldom};
+    progress.outside += rounds_.run(plan, static_cast<std::uint32_t>(triples) + kLeastChunk).coverage;
+    progress.outsiders = units;
+    return true;
   }
 
   /// Takes the votes for up to `wanted` more leaders. Overlap is asked for as in draw().

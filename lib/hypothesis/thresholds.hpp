@@ -48,6 +48,10 @@ inline constexpr std::uint32_t kAmpleTriples = 65'536;
 /// Where midpoints are relied on, a triple is still drawn for each so many of them.
 inline constexpr std::uint32_t kMidpointsPerTriple = 2;
 
+/// A pose whose segments end elsewhere overlaps less. On real matches it needs this many times the pairs for the same
+/// evidence.
+inline constexpr Real kUncentredSurplus = Real(1.1);
+
 // ---- Votes
 
 /// Votes pay among more pairs than this, and only then has the workspace room for them.

@@ -29,17 +29,20 @@ struct ShortSegments : OwnedProblem {
 };
 
 TEST_CASE(
-    "One right line in 25 is found for less than the price of its triples, and a refusal takes a few times that") {
+    "One right line in 25 is found for less than the price of its triples, and a verdict takes a few times that") {
   if (detail::kSamples == 1) return;  // Midpoints are drawn in lanes only.
   constexpr std::uint64_t kTriples = 8 * 25 * 25 * 25;
   for (std::uint32_t seed = 0; seed < trials(3); ++seed) {
     CAPTURE(seed);
     const ShortSegments problem(500, 20, Real(0.1), seed);
-    const Solver solver(problem);
+    Solver solver(problem);
     const Result result = solver.solve();
     CHECK(result.status == Status::kOk);
     CHECK(is_near(result.target_from_source, problem.target_from_source));
-    CHECK(result.work < kTriples * detail::work::kLineSample);
+    // To rule out a better pose does take triples.
+    CHECK(result.work < 4 * kTriples * detail::work::kLineSample);
+    solver.options.limits.budget = kTriples * detail::work::kLineSample;
+    CHECK(is_near(solver.solve().target_from_source, problem.target_from_source));
 
     const ShortSegments unrelated(500, 0, Real(0.1), seed);
     const Result refusal = Solver(unrelated).solve();
@@ -55,6 +58,16 @@ TEST_CASE("One right line in 16 is found, though the map's lines run on so far t
     const Result result = Solver(problem).solve();
     CHECK(result.status == Status::kOk);
     CHECK(is_near(result.target_from_source, problem.target_from_source));
+  }
+}
+
+TEST_CASE("A pose that midpoints miss is not lost behind a weaker one that they find") {
+  for (std::uint32_t seed = 0; seed < trials(40); ++seed) {
+    CAPTURE(seed);
+    const ShortSegments problem(240, 16, 3, seed);
+    const ShortSegments look_alike(240, 12, 0, seed + 1000);
+    std::copy_n(look_alike.matches.begin(), 12, problem.matches.begin() + 16);
+    CHECK(offers(Solver(problem).solve(), problem.target_from_source));
   }
 }
 
