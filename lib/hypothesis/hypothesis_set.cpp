@@ -77,8 +77,8 @@ Real HypothesisSet::scale(Real guess) const {
   const Noise& noise = best().noise;
   if (!best().evidence.significant()) return guess;
   // Heavy tails leave it in doubt by a step either way.
-  if (best().heavy_tails) return std::clamp(Real(1), noise.estimate / kScaleStep, noise.estimate * kScaleStep);
-  return shows_scale() ? noise.scale : std::max(noise.scale, guess);
+  if (best().heavy_tails) return std::max(noise.estimate / kScaleStep, Real(1));
+  return std::max(noise.scale, shows_scale() ? 1 : guess);
 }
 
 bool HypothesisSet::shows_scale() const {

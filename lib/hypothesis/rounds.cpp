@@ -27,7 +27,7 @@ std::uint32_t Rounds::floor() const {
     if (has_votes() && plan.by_votes) {
       samplers_[thread].poll(scene_, hypotheses_, plan, votes_[thread], polled_ + first, size, chunk, own);
     } else {
-      samplers_[thread].draw(scene_, hypotheses_, plan, drawn_ + first + 0, size, chunk, own);
+      samplers_[thread].draw(scene_, hypotheses_, plan, drawn_ + first, size, chunk, own);
     }
     chunks_[index] = chunk;
   });
