@@ -113,7 +113,7 @@ Candidate ImageScore::operator()(const Pose& pose, std::uint32_t least, Masks se
     touching_[block] = static_cast<Mask>(set[block] & ~apart);
   }
   if (count < least) return {};
-  if (!overlapping_ && 2 * count > scene_.pairs.size()) return {pose, count, static_cast<Real>(count)};
+  if (!overlapping_) return {pose, count, static_cast<Real>(count_without(set, duplicates_))};
 
   V overlaps{};
   for (std::size_t block = 0; block < set.size(); ++block) {

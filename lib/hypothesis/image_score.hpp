@@ -11,8 +11,8 @@ class ImageScore {
   /// With `overlapping`, a match counts only if its segments may overlap.
   ImageScore(const Scene& scene, Real scale, bool overlapping, Span<const Mask> duplicates, Masks scratch);
 
-  /// Writes the matches that loosely agree, and scores their overlap, or their number if they are most. The count is 0
-  /// if it is under `least`.
+  /// Writes the matches that loosely agree, and scores their number, or with `overlapping` their overlap. The count is
+  /// 0 if it is under `least`.
   Candidate operator()(const Pose& pose, std::uint32_t least, Masks set) const;
 
  private:

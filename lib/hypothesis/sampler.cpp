@@ -87,7 +87,6 @@ void Sampler::score_lines(const Scene& scene, const HypothesisSet& hypotheses, c
     Candidate candidate = scene.may_allow(pose, error) ? score_of(pose, plan.floor, set_) : Candidate{};
     const std::size_t runs = std::min<std::size_t>(candidate.count, scene.blocks());
     if (runs == 0 || !meter.spend(work::kPositionBlock * runs)) continue;
-    if (!plan.overlapping) candidate.score += kAgreement * static_cast<Real>(candidate.count);
     const Candidate* last = chunk.candidates.last();
     if ((last == nullptr || candidate.score > last->score) && !hypotheses.knows(pose, plan.scale, set_)) {
       offer(chunk.candidates, candidate, error);
@@ -156,13 +155,12 @@ void Sampler::poll(const Scene& scene, const HypothesisSet& hypotheses, const Pl
 void Sampler::consider(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, const Pose& pose,
                        Chunk& chunk, Meter& meter) {
   const std::uint32_t count = score(scene, hypotheses, plan, pose, meter);
-  if (count == 0 || !meter.spend(work::kMahalanobis * count)) return;
+  if (count == 0 || !meter.spend(plan.overlapping ? work::kMahalanobis * count : work::kSplit)) return;
   // From far off along a direction of a building all its lines in that direction agree, but none overlaps.
-  const Real agreement = kLanes > 1 && plan.by_votes ? kVoteAgreement : kAgreement;
-  Real score = plan.overlapping ? 0 : agreement * static_cast<Real>(count);
+  Real score = 0;
   for_each_member(set_, [&](Index index) {
     if (contains(hypotheses.duplicates(), index)) return;
-    score += 2 * count > scene.pairs.size() ? 1 : overlap(scene.pairs[index].target, scene.pairs[index].source, pose);
+    score += plan.overlapping ? overlap(scene.pairs[index].target, scene.pairs[index].source, pose) : 1;
   });
   offer(chunk.candidates, {pose, count, score}, scene.sample_error(plan.scale));
 }

@@ -253,15 +253,14 @@ std::pair<std::uint32_t, Real> ScrewVote::tally(const Screw& screw) const {
   });
   const Real half = leader_->source.extent;
   const Real own = shared_part<Real>(Real(screw.slide) - half, Real(screw.slide) + half, leader_->target.extent);
-  return {count,
-          own + Real(total<float>(overlaps)) + (rules_.overlapping ? 0 : kVoteAgreement * static_cast<Real>(count))};
+  return {count, rules_.overlapping ? own + Real(total<float>(overlaps)) : static_cast<Real>(count)};
 }
 
 /// The weighted mean of the votes for a screw.
 ScrewVote::Screw ScrewVote::centred(const Screw& screw) const {
   ScrewEquations<Votes> sums{};
   for_each_agreement(screw, [&](std::size_t, const Agreement& agreement) {
-    const Votes weight = WidestLanes::where(agreement.lanes, agreement.overlap + static_cast<float>(kAgreement));
+    const Votes weight = WidestLanes::where(agreement.lanes, agreement.overlap + kLeastVoteWeight);
     const Votes turn_turn = agreement.row(VoteBlock::kTurnInformation) * weight;
     const Votes turn_slide = agreement.row(VoteBlock::kSharedInformation) * weight;
     const Votes slide_slide = agreement.row(VoteBlock::kSlideInformation) * weight;
@@ -297,9 +296,8 @@ Candidate ScrewVote::next(std::uint32_t least, Real bar, Meter& meter) {
   const Work price = work::kVoteBlock * (2 + blocks_for(size_));
   Candidate peak{{}, 0, bar};
   Screw best{};
-  const Real most_each = 1 + (rules_.overlapping ? 0 : kVoteAgreement);
   // A better peak has at least so many votes, and a few of them are enough to start from.
-  const auto needed = [&] { return std::max(static_cast<Real>(least), peak.score / most_each); };
+  const auto needed = [&] { return std::max(static_cast<Real>(least), peak.score); };
   for (std::size_t vote = 0; vote < size_ && needed() <= left;
        vote += 1 + static_cast<std::size_t>(needed() / kStarts)) {
     if (!contains(standing_, static_cast<Index>(vote))) continue;

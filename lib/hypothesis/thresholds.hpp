@@ -64,16 +64,17 @@ inline constexpr std::uint32_t kSamplesBeforeVotes = 4;
 inline constexpr std::uint32_t kFirstLeaders = 16;
 inline constexpr std::uint32_t kMostLeaders = 128;
 
-/// Where segments are asked to overlap, a round tries one in so many of its leaders again without asking. Since it
-/// looks for what overlap would miss, a pair then scores as much for agreeing as for overlapping.
+/// Where segments are asked to overlap, a round tries one in so many of its leaders again without asking.
 inline constexpr std::uint32_t kLenientPart = 4;
-inline constexpr Real kVoteAgreement = 1;
 
 /// A right leader's votes give its pose, or a rival's that it also has a part in, as one of so many peaks.
 inline constexpr int kMostPeaks = 2;
 
 /// Each peak is sought from about so many of its own votes.
 inline constexpr Real kStarts = 6;
+
+/// What a vote weighs in its peak for agreeing, beside 1 for overlapping in full.
+inline constexpr float kLeastVoteWeight = 0.1F;
 
 /// The squared error of a vote from float rounding, and the ridge that covers it in a sum of them.
 inline constexpr float kLeastVoteVariance = 1e-10F;
@@ -124,9 +125,6 @@ inline constexpr Real kStrictSamplesPerHit = 2;
 /// On real matches, wrong poses that pass for beyond chance have up to a third of this evidence. With less than it, a
 /// pose is searched beyond in proportion.
 inline constexpr Real kAmple = 7 * kLogFalseAlarms;
-
-/// What a pair scores for agreeing, beside 1 for overlapping in full, until the search asks for overlap.
-inline constexpr Real kAgreement = Real(0.1);
 
 /// A direction this far from the vertical, as a sine, gives the heading to three times the error of gravity.
 inline constexpr Real kLeastLever = Real(0.3);
