@@ -1,5 +1,6 @@
 #include "hypothesis/hypothesis_set.hpp"
 
+#include "hypothesis/image_lines.hpp"
 #include "hypothesis/thresholds.hpp"
 
 namespace graff::detail {
@@ -78,7 +79,8 @@ Real HypothesisSet::scale(Real guess) const {
   if (!best().evidence.significant()) return guess;
   // Heavy tails leave it in doubt by a step either way.
   if (best().heavy_tails) return std::max(noise.estimate / kScaleStep, Real(1));
-  return std::max(noise.scale, shows_scale() ? 1 : guess);
+  if (!shows_scale()) return std::max(noise.scale, guess);
+  return draws_in_lanes(scene_) ? noise.scale : std::max(noise.scale, Real(1));
 }
 
 bool HypothesisSet::shows_scale() const {

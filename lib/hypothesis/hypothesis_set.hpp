@@ -19,8 +19,9 @@ class HypothesisSet final : public Incumbent {  // NOLINT(cppcoreguidelines-virt
   Scorer& scorer() { return scorer_; }
   Span<const Mask> duplicates() const { return scorer_.duplicates(); }
 
-  /// The scale of the noise to search at: what a pose beyond chance has shown, or else `guess`. It is never under
-  /// the stated noise, which the pairs of a better pose may have however sharp those of this one are.
+  /// The scale of the noise to search at: what a pose beyond chance has shown, or else `guess`. However sharp
+  /// that pose is, a better one may have the stated noise. So the scale is no less, but in lanes: there that would cost
+  /// more than a further search of the other pairs.
   Real scale(Real guess) const;
   /// Whether one has shown it. The best of several fits to few rows is lucky, and shows only a lower limit.
   bool shows_scale() const;

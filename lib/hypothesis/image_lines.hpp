@@ -13,6 +13,12 @@ namespace graff::detail {
 using Floats = port::Pack<float>::Vector;
 inline constexpr int kSamples = port::kLanesOf<Floats>;
 
+/// Whether the samples are solved a register at a time: where all are lines in an image, and gravity is not known.
+inline bool draws_in_lanes(const Scene& scene) {
+  return kSamples > 1 && scene.distance > 0 && scene.undirected_count == 0 && !scene.domain.level &&
+         scene.units.size() >= kFewPairs;
+}
+
 /// The lanes in which a line's half length, as it is projected, is about that of its segment in the image.
 template <class V>
 unsigned have_like_lengths(const V& projected, const V& squared_seen) {

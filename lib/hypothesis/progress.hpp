@@ -17,12 +17,11 @@ inline Real samples_per_hit(const Hypothesis& best) { return best.heavy_tails ? 
 
 struct Progress {
   Coverage coverage;
-  Coverage outside;    ///< Of triples among the units that did not support the best pose,
-  Real outsiders = 0;  ///< of which there were so many.
   std::uint32_t drawn = 0;
   std::uint32_t plain = 0;   ///< Of those, in rounds that did not ask for overlap.
   std::uint32_t polled = 0;  ///< Leaders, in the coverage.
   std::uint32_t long_rounds = 0;
+  bool outsiders_searched = false;
   bool flooded = false;     ///< A lenient round was crowded.
   std::uint32_t crowd = 0;  ///< The most so far, of the rounds that were not lenient.
 
@@ -52,11 +51,6 @@ struct Progress {
                      : std::min(reach_rad / half_length_rad, kUnseenCentred) * sought;
     if (allows_leniency(best)) count /= std::sqrt(kStrictSamplesPerHit);  // Only triples are then spared that.
     return square(count) * units > sought * square(sought) ? count : 0;
-  }
-
-  /// For a pose that midpoints miss.
-  Real uncentred_hits(Real sought, Real units) const {
-    return coverage.hits(std::min(sought, units), 0, units) + (outsiders > 0 ? outside.hits(sought, 0, outsiders) : 0);
   }
 
   /// A pose that is barely beyond chance may be a part of the right one, whose own samples are then poor. But once

@@ -87,10 +87,9 @@ class Ransac {
       const Real hits = progress.coverage.hits(std::min(sought, units), centred, units);
       const Real needed = progress.hits_needed(best, centred > 0, units);
       if (hits >= needed || meter_.stopped()) {
-        if (!found || centred == 0) return hits >= kFairHits;
-        const Real uncentred = kUncentredSurplus * sought;
-        if (meter_.stopped()) return progress.uncentred_hits(uncentred, units) >= kFairHits;
-        if (!draw_outsiders(uncentred, progress)) return true;
+        const bool tailored = found && draws_in_lanes(scene_) && (centred > 0 || is_narrow());
+        if (!tailored || std::exchange(progress.outsiders_searched, true)) return hits >= kFairHits;
+        if (!search_outsiders(sought, progress.coverage)) return false;
         continue;
       }
       const std::uint32_t largest = std::max(kLongRound, progress.drawn / kRoundPart);
@@ -167,23 +166,29 @@ class Ransac {
     if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
   }
 
-  /// Midpoints miss a pose whose segments end elsewhere, and it may be better than the best. It is no copy of that one
-  /// slid along its own lines, whose segments would end alike: so triples of the other units will do. False if a pose
-  /// of `sought` units has had its hits.
-  bool draw_outsiders(Real sought, Progress& progress) {
+  bool is_narrow() const { return std::sqrt(kScaleStep) * rounds_.scale() < 1; }
+
+  /// Samples by midpoints, or at less than the stated noise, find poses like the best. One whose segments end
+  /// elsewhere, or whose pairs are noisier, may be better. It is no copy of the best one slid along its lines, which
+  /// would be like it: so triples of the other units will do. False if the meter stopped them well short of their hits.
+  bool search_outsiders(Real sought, const Coverage& so_far) {
     const Hypothesis& best = hypotheses_.best();
-    const Real missing =
-        kSureHits * samples_per_hit(best) - progress.uncentred_hits(sought, static_cast<Real>(pool_.size()));
-    if (missing <= 0) return false;
-    const Span<const Index> outsiders = to_front([&](Index unit) { return !contains(best.support, unit); });
+    const Real unlike = kUnlikeSurplus * std::max(sought, best.firm_share() * static_cast<Real>(best.count));
+    const Real needed = kSureHits * samples_per_hit(best);
+    const Span<const Index> outsiders =
+        to_front([&](Index unit) { return !contains(best.support, unit) && !contains(best.inliers, unit); });
     const auto units = static_cast<Real>(outsiders.size());
-    if (units < sought) return false;
-    const Real rarity = units / (sought - 1);
-    const Real triples = std::min(missing * rarity * square(rarity) / kScanRecall, Real(kAmpleTriples / 8));
-    const Plan plan{outsiders, {}, rounds_.floor(), rounds_.scale(), true, false, 1, kSeldom * kSeldom};
-    progress.outside += rounds_.run(plan, static_cast<std::uint32_t>(triples) + kLeastChunk).coverage;
-    progress.outsiders = units;
-    return true;
+    if (units < unlike) return true;
+    const Plan plan{
+        outsiders, {}, rounds_.floor(),  std::max(rounds_.scale(), Real(1)), best.evidence.overlap_weight > 0,
+        false,     1,  kSeldom * kSeldom};
+    const Real rarity = units / (unlike - 1);
+    Real hits = is_narrow() ? 0 : so_far.hits(unlike, 0, static_cast<Real>(pool_.size()));
+    while (hits < needed && !meter_.stopped()) {
+      const Real triples = std::min((needed - hits) * rarity * square(rarity) / kScanRecall, Real(kOutsidersRound));
+      hits += rounds_.run(plan, static_cast<std::uint32_t>(triples) + kLeastChunk).coverage.hits(unlike, 0, units);
+    }
+    return hits >= kFairHits;
   }
 
   /// Takes the votes for up to `wanted` more leaders. Overlap is asked for as in draw().

@@ -61,12 +61,6 @@ struct Plan {
   std::uint32_t midpoints = 0;     ///< Samples by midpoints for each triple of lines. A round then counts the former.
 };
 
-/// Whether the samples are solved a register at a time: where all are lines in an image, and gravity is not known.
-inline bool draws_in_lanes(const Scene& scene) {
-  return kSamples > 1 && scene.distance > 0 && scene.undirected_count == 0 && !scene.domain.level &&
-         scene.units.size() >= kFewPairs;
-}
-
 /// One thread's drawing, solving and scoring.
 class Sampler {
  public:

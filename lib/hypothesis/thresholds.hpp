@@ -49,8 +49,11 @@ inline constexpr std::uint32_t kAmpleTriples = 65'536;
 inline constexpr std::uint32_t kMidpointsPerTriple = 2;
 
 /// A pose whose segments end elsewhere overlaps less. On real matches it needs this many times the pairs for the same
-/// evidence.
-inline constexpr Real kUncentredSurplus = Real(1.1);
+/// evidence, and a noisier one needs more.
+inline constexpr Real kUnlikeSurplus = Real(1.1);
+
+/// Rounds that look for such a pose seldom find one, so they are long.
+inline constexpr std::uint32_t kOutsidersRound = 8192;
 
 // ---- Votes
 

@@ -131,7 +131,7 @@ TEST_CASE("Matches are counted as centred unless they are slid or stretched") {
   }
 }
 
-TEST_CASE("The score of an image keeps the inliers and few others, and sums their overlaps") {
+TEST_CASE("The score of an image keeps the inliers and few others, and counts them or sums their overlaps") {
   for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
     CAPTURE(seed);
     const OwnedProblem problem("pnl-50", seed);
@@ -140,7 +140,8 @@ TEST_CASE("The score of an image keeps the inliers and few others, and sums thei
     std::vector<detail::Mask> duplicates(set.size());
     duplicates[1] = 0x0F0F;
     std::vector<detail::Mask> scratch(set.size());
-    const detail::ImageScore score_of(image.scene, 1, seed % 2 == 0, duplicates, scratch);
+    const bool overlapping = seed % 2 == 0;
+    const detail::ImageScore score_of(image.scene, 1, overlapping, duplicates, scratch);
     const detail::Candidate candidate = score_of(image.truth, 0, set);
 
     const std::vector<std::uint32_t> inliers = reference::inliers(problem, problem.target_from_source, kTolerance);
@@ -152,10 +153,10 @@ TEST_CASE("The score of an image keeps the inliers and few others, and sums thei
     CHECK(candidate.count == detail::count(set));
     CHECK(candidate.count <= inliers.size() + 3);
     Real sum = 0;
-    detail::for_each_member(
-        set, [&](detail::Index index) { sum += detail::contains(duplicates, index) ? 0 : overlap_of(index); });
-    const bool most = seed % 2 == 1 && 2 * candidate.count > problem.matches.size();
-    CHECK(std::abs(candidate.score - (most ? static_cast<Real>(candidate.count) : sum)) < Real(0.01));
+    detail::for_each_member(set, [&](detail::Index index) {
+      if (!detail::contains(duplicates, index)) sum += overlapping ? overlap_of(index) : 1;
+    });
+    CHECK(std::abs(candidate.score - sum) < Real(0.01));
     CHECK(score_of(image.truth, candidate.count + 1, set).count == 0);
   }
 }

@@ -1,5 +1,8 @@
+#include "hypothesis/ransac.hpp"
+
 #include "hypothesis/image_lines.hpp"
-#include "support/solver.hpp"
+#include "support/faults.hpp"
+#include "support/prepared.hpp"
 
 namespace graff::test {
 namespace {
@@ -67,6 +70,55 @@ TEST_CASE("A pose that midpoints miss is not lost behind a weaker one that they 
     const ShortSegments problem(240, 16, 3, seed);
     const ShortSegments look_alike(240, 12, 0, seed + 1000);
     std::copy_n(look_alike.matches.begin(), 12, problem.matches.begin() + 16);
+    CHECK(offers(Solver(problem).solve(), problem.target_from_source));
+  }
+}
+
+/// Whether samples find the true pose, once another has been found.
+bool is_found_after(const Pose& other, const simulate::Problem& problem) {
+  PreparedScene prepared(problem);
+  const detail::Scene& scene = prepared.scene;
+  detail::HypothesisSet hypotheses(scene, {}, prepared.arena.take<detail::Index>(scene.pairs.size()), prepared.arena);
+  detail::Meter meter({});
+  hypotheses.try_pose(scene.frames.normalised(other), meter);
+  REQUIRE(hypotheses.best().evidence.significant());
+  REQUIRE(detail::ransac(scene, hypotheses, {}, prepared.arena, meter));
+  return std::any_of(hypotheses.all().begin(), hypotheses.all().end(), [&](const detail::Hypothesis* found) {
+    return is_near(scene.frames.restored(found->pose), problem.target_from_source);
+  });
+}
+
+TEST_CASE("A pose at the stated noise is not lost behind a far sharper one with fewer pairs") {
+  for (std::uint32_t seed = 0; seed < trials(60); ++seed) {
+    CAPTURE(seed);
+    Pairs lines(seed);
+    const Real stated = std::exchange(lines.problem.noise, lines.problem.noise / 5);
+    for (int k = 0; k < 32; ++k) lines.add(lines.any(Kind::kLine));
+    lines.problem.noise = stated;
+    const Pose sharper = std::exchange(lines.problem.target_from_source, lines.random.pose(3));
+    for (int k = 0; k < 40; ++k) lines.add(lines.any(Kind::kLine));
+    CHECK(is_found_after(sharper, lines.solver().problem));
+
+    Scene building = scene_named("pnl-manhattan-60", 100, 0.7);
+    const OwnedProblem image(building, seed);
+    building.noise /= 10;
+    building.outlier_share = 0;
+    const OwnedProblem look_alike(building, seed + 1000);
+    for (std::size_t k = 0, copied = 0; copied < 26; ++k) {
+      if (!image.claims[k].right) image.matches[k] = look_alike.matches[copied++];
+    }
+    CHECK(is_found_after(look_alike.target_from_source, image));
+  }
+}
+
+TEST_CASE("One right line in 12 is found, though the map has another stretch of each than the image shows") {
+  for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
+    CAPTURE(seed);
+    const OwnedProblem problem(scene_named("pnl-0", 180, 11.0 / 12), seed);
+    for (LineMatch& match : problem.matches) {
+      const Vector3 along = Real(1.2) * (match.world[1] - match.world[0]);
+      for (Vector3& end : match.world) end += along;
+    }
     CHECK(offers(Solver(problem).solve(), problem.target_from_source));
   }
 }
