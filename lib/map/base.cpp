@@ -33,9 +33,10 @@ Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Rea
     : picky(serial % kFairBase != kFairBase - 1), scale(noise_scale) {
   const Scene& scene = query.scene;
   const auto flat = [&](Index feature) -> const Flat& { return scene.pairs[feature].source; };
+  const bool favours_exact = query.least_tilt_variance == 0;
   Random random(serial);
   features[size++] = pool[serial * kStride % pool.size()];
-  for (std::uint32_t draw = 1; draw < kFairBase && picky; ++draw) {
+  for (std::uint32_t draw = 1; draw < kFairBase && picky && favours_exact; ++draw) {
     const Index other = pool[random.below(pool.size())];
     const Flat& held = flat(features[0]);
     if (flat(other).dim == held.dim && flat(other).largest_tilt_variance() < held.largest_tilt_variance()) {
@@ -54,8 +55,8 @@ Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Rea
       const Real reach = (other.centre - first.centre).norm() + first.extent + other.extent;
       // Luck keeps the bases apart, so that one feature that the map lacks does not spoil them all.
       const Real luck = square(square(random.between(kLeastLuck, 1)));
-      const Real merit = luck * rigidity.with(other).firmness() /
-                         (reach * std::sqrt(first.largest_tilt_variance() + other.largest_tilt_variance()));
+      const Real tilt = favours_exact ? std::sqrt(first.largest_tilt_variance() + other.largest_tilt_variance()) : 1;
+      const Real merit = luck * rigidity.with(other).firmness() / (reach * tilt);
       if (!(merit > most)) continue;
       most = merit;
       features[size] = feature;
@@ -105,7 +106,7 @@ bool Base::holds(Index feature) const {
 void Base::add_probes(const Query& query, Real shift) {
   const Scene& scene = query.scene;
   for (Index feature = 0; feature < scene.pairs.size(); ++feature) {
-    if (holds(feature)) continue;
+    if (holds(feature) || query.is_set_aside(feature)) continue;
     Real lever = 0;
     for (int k = 0; k < size; ++k) {
       lever += (scene.pairs[feature].source.centre - scene.pairs[features[k]].source.centre).squaredNorm() /
@@ -139,12 +140,13 @@ std::optional<std::array<Index, 2>> IndexedPairs::next(Span<const Mask> among, R
   return std::nullopt;
 }
 
-void list_exact(const Scene& scene, Span<const Index> features, List<Index>& pool) {
+void list_exact(const Query& query, Span<const Index> features, List<Index>& pool) {
+  const Scene& scene = query.scene;
   // By kind, since a few walls are often far more exact than the lines on them.
   for (const int dim : {1, 2}) {
     const std::size_t first = pool.size();
     for (const Index feature : features) {
-      if (scene.pairs[feature].source.dim == dim) pool.push_back(feature);
+      if (scene.pairs[feature].source.dim == dim && !query.is_set_aside(feature)) pool.push_back(feature);
     }
     const auto variance = [&](Index feature) { return scene.pairs[feature].source.largest_tilt_variance(); };
     constexpr std::size_t kEnoughToChoose = 16;

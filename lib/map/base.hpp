@@ -29,7 +29,8 @@ struct Base {
   Real turn = 0;                                            ///< How far that pose may be turned.
   Shortlist<Probe, std::array<Probe, kMostProbes>> probes;  ///< The most telling, in order.
 
-  /// Draws from `pool`, which is not empty, and favours features that are near each other, exact and far from parallel.
+  /// Draws from `pool`, which is not empty, and favours features that are near each other and far from parallel; and
+  /// exact ones, unless the query has set some aside.
   Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Real noise_scale);
 
   Base(const Query& query, const std::array<Index, 2>& lines, Real noise_scale);
@@ -60,6 +61,6 @@ class IndexedPairs {
 };
 
 /// Lists those of the features whose directions are known well enough to be in a base.
-void list_exact(const Scene& scene, Span<const Index> features, List<Index>& pool);
+void list_exact(const Query& query, Span<const Index> features, List<Index>& pool);
 
 }  // namespace graff::detail

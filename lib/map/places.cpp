@@ -145,7 +145,7 @@ bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoa
   const std::size_t size = query.slots.size();
   BaseTrials trials(query, hypotheses, goal.second_look, arena, meter);
   List<Index> pool(arena.take<Index>(size));
-  list_exact(query.scene, goal.mapped.empty() ? Span<const Index>(query.scene.units) : goal.mapped, pool);
+  list_exact(query, goal.mapped.empty() ? Span<const Index>(query.scene.units) : goal.mapped, pool);
   if (const auto& near = query.scene.domain.near) hypotheses.try_pose(near->pose, meter);
   IndexedPairs indexed(query, pool);
   BaseCoverage coverage;
@@ -156,14 +156,14 @@ bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoa
       coverage = {};
     }
     const Real share = share_sought(query, hypotheses, goal.least_share);
-    const Real hits = coverage.hits(goal.mapped.empty() ? share : 1);
+    const Real hits = coverage.hits(goal.drawn_share > 0 ? goal.drawn_share : share);
     // A small view has only so many: by now each pair of its features is expected eight times.
     const bool exhausted = tried >= 4 * square(pool.size());
     // Bases and probes favour some features. If those are not in the map, the best place is met less often than
     // expected, and so is a copy of it. Then the last bases are of the features that it holds, and are patient.
     const Hypothesis& best = hypotheses.best();
     const bool last = hits >= goal.hits;
-    const bool in_doubt = best.evidence.significant() && goal.mapped.empty() && coverage.meetings < goal.hits;
+    const bool in_doubt = best.evidence.significant() && goal.drawn_share == 0 && coverage.meetings < goal.hits;
     if ((last && !(in_doubt && held++ < kMostHeldBases)) || exhausted || !meter.spend(Base::price(size))) {
       return hits >= kFairHits || exhausted;
     }

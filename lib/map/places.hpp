@@ -16,6 +16,8 @@ struct PlaceGoal {
   Real hits = kSureHits;
   /// If any features of the view are known to be in the map, bases are drawn from them alone.
   Span<const Index> mapped{};
+  /// Where bases are drawn from a part of the view, the share of that part that the place holds.
+  Real drawn_share = 0;
 };
 
 /// Tries bases until enough are expected to lie wholly in a place as good as the best. False if the meter stopped it

@@ -44,6 +44,16 @@ Query::Query(const MapIndex& index, Span<const Feature> view, bool mirror, const
   }
 }
 
+void Query::set_aside_exact_half() {
+  // Bisection, from the typical variance to 256 times more or less.
+  least_tilt_variance = square(scene.direction_deviation);
+  for (Real step = 16; step > Real(1.02); step = std::sqrt(step)) {
+    std::size_t aside = 0;
+    for (Index feature = 0; feature < slots.size(); ++feature) aside += is_set_aside(feature) ? 1 : 0;
+    least_tilt_variance *= 2 * aside > slots.size() ? 1 / step : step;
+  }
+}
+
 Flat Query::flat_at(Index slot) const {
   const Feature& feature = map.features[slot];
   return flat_of(feature, scene.frames.target, scene.frames.usable_noise(scene.noise * feature.noise_scale));

@@ -28,6 +28,13 @@ class Query final : public Matcher {  // NOLINT(cppcoreguidelines-virtual-class-
   Span<float> solitude;
   /// If set, the view's centre is sought only within a radius of this point.
   std::optional<Vector3> whereabouts;
+  /// Features whose tilt has less variance are set aside: they are in no base, and are no probes.
+  Real least_tilt_variance = 0;
+
+  bool is_set_aside(Index feature) const {
+    return scene.pairs[feature].source.largest_tilt_variance() < least_tilt_variance;
+  }
+  void set_aside_exact_half();
 
   /// Those that the meter has no room for are left out.
   std::uint32_t match(const Pose& pose, Real error, Real tolerance, Masks set) override;

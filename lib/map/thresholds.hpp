@@ -67,6 +67,12 @@ inline constexpr Real kUsualShare = Real(0.5);
 /// The first bases are spared the patience that a small share needs. At kUsualShare, so many of them are enough.
 inline constexpr std::uint32_t kHastyBases = 24;
 
+/// Half of a smaller view is too little for a base and its probes.
+inline constexpr std::size_t kLeastHalved = 8;
+
+/// A map seldom lacks the exact half of a view, so the other half gets fewer hits.
+inline constexpr Real kHalvedHits = 5;
+
 /// A right base passes the sweep's tests about four times in five.
 inline constexpr Real kSweepRecall = Real(0.8);
 

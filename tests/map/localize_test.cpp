@@ -197,6 +197,27 @@ TEST_CASE("A view of a corridor is degenerate along it") {
   }
 }
 
+TEST_CASE("A place that lacks the longest lines of a view is found, though a look-alike has them") {
+  for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
+    for (const int in_look_alike : {0, 30}) {
+      CAPTURE(seed, in_look_alike);
+      Places places(seed);
+      for (int k = 0; k < 80; ++k) {  // From 2 m down to 0.3 m
+        const simulate::Shape line = places.any(Kind::kLine, 2);
+        const Vector3 half = line.axis * std::exp(static_cast<Real>(-k) / 42);
+        const auto segment = [&](const Vector3& shift) {
+          return simulate::with_noise(Feature::line(line.centre + shift - half, line.centre + shift + half),
+                                      places.options.noise, places.random);
+        };
+        places.view.push_back(simulate::moved(places.map_from_view.inverse(), segment(Vector3::Zero())));
+        if (k < in_look_alike) places.map.push_back(segment({10, 0, 0}));
+        if (k >= 30) places.map.push_back(segment(Vector3::Zero()));
+      }
+      CHECK(offers(places.find(), places.map_from_view));
+    }
+  }
+}
+
 TEST_CASE("Segments that are collinear but do not overlap are no match") {
   Places places(1);
   for (int k = 0; k < 20; ++k) {
