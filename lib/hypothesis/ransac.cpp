@@ -179,16 +179,18 @@ class Ransac {
         to_front([&](Index unit) { return !contains(best.support, unit) && !contains(best.inliers, unit); });
     const auto units = static_cast<Real>(outsiders.size());
     if (units < unlike) return true;
-    const Plan plan{
-        outsiders, {}, rounds_.floor(),  std::max(rounds_.scale(), Real(1)), best.evidence.overlap_weight > 0,
-        false,     1,  kSeldom * kSeldom};
+    Plan plan{outsiders, {}, rounds_.floor(), std::max(rounds_.scale(), Real(1)), best.evidence.overlap_weight > 0};
+    plan.seldom = kSeldom * kSeldom;
     const Real rarity = units / (unlike - 1);
+    const Real triples_per_hit = rarity * square(rarity) / kScanRecall;
     Real hits = is_narrow() ? 0 : so_far.hits(unlike, 0, static_cast<Real>(pool_.size()));
-    while (hits < needed && !meter_.stopped()) {
-      const Real triples = std::min((needed - hits) * rarity * square(rarity) / kScanRecall, Real(kOutsidersRound));
-      hits += rounds_.run(plan, static_cast<std::uint32_t>(triples) + kLeastChunk).coverage.hits(unlike, 0, units);
+    // Triples of parallel lines cover nothing. If they are most, it is the wrong matches that are parallel.
+    for (Real left = 2 * (needed - hits) * triples_per_hit; hits < needed && left > 0 && !meter_.stopped();) {
+      const Real triples = std::min((needed - hits) * triples_per_hit, Real(kOutsidersRound)) + Real(kLeastChunk);
+      hits += rounds_.run(plan, static_cast<std::uint32_t>(triples)).coverage.hits(unlike, 0, units);
+      left -= triples;
     }
-    return hits >= kFairHits;
+    return hits >= kFairHits || !meter_.stopped();
   }
 
   /// Takes the votes for up to `wanted` more leaders. Overlap is asked for as in draw().

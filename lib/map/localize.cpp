@@ -36,14 +36,7 @@ Rigid localize_rigid(const MapIndex& map, Span<const Feature> view, const Option
   if (thorough && !hypotheses.shows_scale()) {
     thorough = search_places(query, hypotheses, {kHintFactor, kUsualShare, true}, arena, meter);
   }
-  if (thorough && view.size() >= kLeastHalved) {
-    // Bases and probes favour the exact features, and the map may lack just those.
-    query.set_aside_exact_half();
-    const Hypothesis& best = hypotheses.best();
-    const Real held = static_cast<Real>(best.evidence.significant() ? best.support_count : 0);
-    const Real share = std::clamp(2 * held / static_cast<Real>(view.size()), 2 * kLeastShare, Real(1));
-    thorough = search_places(query, hypotheses, {1, kLeastShare, false, kHalvedHits, {}, share}, arena, meter);
-  }
+  thorough = thorough && search_inexact_half(query, hypotheses, arena, meter);
   hypotheses.widen_rivals(meter);
 
   Meter spare({for_matches});
@@ -74,9 +67,7 @@ bool mirror_fits(const MapIndex& map, Span<const Feature> view, Options options,
   Query query(map, view, true, options, capacity, slots, arena, meter);
   query.whereabouts = found.place;
   HypothesisSet hypotheses(query.scene, {}, indices, arena);
-  search_places(query, hypotheses,
-                {scale, std::max(needed / size, kUsualShare), false, kFairHits, found.inliers,
-                 Real(found.inliers.empty() ? 0 : 1)},
+  search_places(query, hypotheses, {scale, std::max(needed / size, kUsualShare), false, kFairHits, found.inliers},
                 arena, meter);
   const Evidence& mirror = hypotheses.best().evidence;
   const Real rows = rigid.votes * static_cast<Real>(constraints_of(query.scene.pairs[0], options.planar).total());

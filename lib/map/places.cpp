@@ -148,6 +148,7 @@ bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoa
   list_exact(query, goal.mapped.empty() ? Span<const Index>(query.scene.units) : goal.mapped, pool);
   if (const auto& near = query.scene.domain.near) hypotheses.try_pose(near->pose, meter);
   IndexedPairs indexed(query, pool);
+  const Real known_share = goal.mapped.empty() ? goal.share_of_rest : 1;  // Of the pool
   BaseCoverage coverage;
   Real scale = goal.scale;
   for (std::uint32_t serial = 0, tried = 0, held = 0;; ++serial) {
@@ -156,14 +157,14 @@ bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoa
       coverage = {};
     }
     const Real share = share_sought(query, hypotheses, goal.least_share);
-    const Real hits = coverage.hits(goal.drawn_share > 0 ? goal.drawn_share : share);
+    const Real hits = coverage.hits(known_share > 0 ? known_share : share);
     // A small view has only so many: by now each pair of its features is expected eight times.
     const bool exhausted = tried >= 4 * square(pool.size());
     // Bases and probes favour some features. If those are not in the map, the best place is met less often than
     // expected, and so is a copy of it. Then the last bases are of the features that it holds, and are patient.
     const Hypothesis& best = hypotheses.best();
     const bool last = hits >= goal.hits;
-    const bool in_doubt = best.evidence.significant() && goal.drawn_share == 0 && coverage.meetings < goal.hits;
+    const bool in_doubt = best.evidence.significant() && known_share == 0 && coverage.meetings < goal.hits;
     if ((last && !(in_doubt && held++ < kMostHeldBases)) || exhausted || !meter.spend(Base::price(size))) {
       return hits >= kFairHits || exhausted;
     }
@@ -183,6 +184,17 @@ bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoa
     }
     if (!meter.stopped()) coverage.bases[base.size == 3 ? 1 : 0] += 1;
   }
+}
+
+bool search_inexact_half(Query& query, HypothesisSet& hypotheses, Arena arena, Meter& meter) {
+  if (query.slots.size() < kLeastHalved) return true;
+  query.set_aside_exact_half();
+  const Hypothesis& best = hypotheses.best();
+  const auto held = static_cast<Real>(best.evidence.significant() ? best.support_count : 0);
+  PlaceGoal goal;
+  goal.hits = kHalvedHits;
+  goal.share_of_rest = std::clamp(2 * held / static_cast<Real>(query.slots.size()), 2 * kLeastShare, Real(1));
+  return search_places(query, hypotheses, goal, arena, meter);
 }
 
 }  // namespace graff::detail

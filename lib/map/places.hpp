@@ -16,12 +16,16 @@ struct PlaceGoal {
   Real hits = kSureHits;
   /// If any features of the view are known to be in the map, bases are drawn from them alone.
   Span<const Index> mapped{};
-  /// Where bases are drawn from a part of the view, the share of that part that the place holds.
-  Real drawn_share = 0;
+  /// If some are set aside, the share of the rest that the place holds.
+  Real share_of_rest = 0;
 };
 
 /// Tries bases until enough are expected to lie wholly in a place as good as the best. False if the meter stopped it
 /// well short of that.
 bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoal& goal, Arena arena, Meter& meter);
+
+/// Bases and probes favour the exact features, and the map may lack just those. This sets them aside, and searches for
+/// a place as well supported as the best among the rest.
+bool search_inexact_half(Query& query, HypothesisSet& hypotheses, Arena arena, Meter& meter);
 
 }  // namespace graff::detail
