@@ -45,7 +45,7 @@ Query::Query(const MapIndex& index, Span<const Feature> view, bool mirror, const
 }
 
 void Query::set_aside_exact_half() {
-  // Bisection, from the typical variance to 256 times more or less.
+  // Bisection, from the typical variance to 256 times more or less. rough_median() would leave up to two thirds.
   least_tilt_variance = square(scene.direction_deviation);
   for (Real step = 16; step > Real(1.02); step = std::sqrt(step)) {
     std::size_t aside = 0;
