@@ -22,9 +22,10 @@ class Rounds {
         meter_(meter),
         samplers_(arena.take<Sampler>(static_cast<std::size_t>(scene.threads))),
         chunks_(arena.take<Chunk>(kMostChunks)) {
-    for (Sampler& sampler : samplers_) sampler.allocate(arena, scene);
+    for (Sampler& sampler : samplers_) sampler.allocate(arena, scene, shares_);
     if (kLanes > 1 && takes_votes(scene)) votes_ = arena.take<ScrewVote>(samplers_.size());
-    for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene);
+    for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene, shares_);
+    if (has_votes()) shares_.allocate(arena, scene);
   }
 
   /// If its best candidate has fewer pairs than `promising`, the round is given up and covers nothing.
@@ -56,6 +57,7 @@ class Rounds {
   Span<Sampler> samplers_;
   Span<ScrewVote> votes_;
   Span<Chunk> chunks_;
+  Shares shares_;
   std::uint32_t drawn_ = 0;
   std::uint32_t polled_ = 0;
   Real scale_ = 0;

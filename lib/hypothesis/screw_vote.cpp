@@ -62,6 +62,7 @@ struct ScrewVote::Follower {
   Votes tilt_variance;
   Votes target_extent;
   Votes source_extent;
+  Votes share;
 
   /// The segments overlap while their centres are less far apart.
   Votes reach() const { return target_extent + source_extent; }
@@ -84,8 +85,9 @@ bool takes_votes(const Scene& scene) {
          std::all_of(scene.pairs.begin(), scene.pairs.end(), is_of_lines);
 }
 
-void ScrewVote::allocate(Arena& arena, const Scene& scene) {
+void ScrewVote::allocate(Arena& arena, const Scene& scene, const Shares& shares) {
   scene_ = &scene;
+  shares_ = &shares;
   extents_ = arena.take<ExtentBlock>(scene.blocks());
   votes_ = arena.take<VoteBlock>(2 * scene.blocks());  // A pair may fit either way round.
   standing_ = arena.take<Mask>(votes_.size());
@@ -105,6 +107,7 @@ void ScrewVote::fill_rows() {
 [[gnu::flatten]] void ScrewVote::collect(Index leader, Span<const Mask> followers, const Rules& rules) {
   if (leader_ == nullptr) fill_rows();
   leader_ = &scene_->pairs[leader];
+  leader_share_ = shares_->of(leader);
   rules_ = rules;
   gate_ = static_cast<float>(square(rules.scale * kTolerance));
   const auto& [target, source] = *leader_;
@@ -133,7 +136,8 @@ void ScrewVote::fill_rows() {
                               position(PositionBlock::kBase) + own_shift + arm.dot(arm) * own_tilt + rounding,
                               position(PositionBlock::kSpread),
                               extent(ExtentBlock::kTarget),
-                              extent(ExtentBlock::kSource)};
+                              extent(ExtentBlock::kSource),
+                              shares_->of(block, lane)};
       const unsigned hopeful = members >> lane & (rules.overlapping ? may_overlap(follower) : ~0U);
       for (const float sign : {1.0F, -1.0F}) {  // No screw changes a line's angle to the leader.
         const Votes slant = follower.target_axis.x - follower.source_axis.x * sign;
@@ -209,16 +213,17 @@ void ScrewVote::add_votes(const Follower& follower, float sign, unsigned members
   if (members == 0) return;
 
   const Votes weight = smaller(by_position, 1 / across_variance);
+  const Votes per_extent = 1 / larger(follower.target_extent, L::all(kRounding));
   const std::array<Votes, VoteBlock::kRows> rows{twist.cosine,
                                                  twist.sine,
                                                  slide,
                                                  swing_across * weight + lever * by_direction,
                                                  -axis.x * swing * weight,
                                                  lever * weight,
-                                                 apart - axis.x * slide,
-                                                 axis.x,
-                                                 follower.target_extent,
-                                                 follower.source_extent};
+                                                 (apart - axis.x * slide) * per_extent,
+                                                 axis.x * per_extent,
+                                                 follower.source_extent * per_extent,
+                                                 follower.share};
   size_ = append_lanes(rows, members, votes_.data(), size_);
 }
 
@@ -238,7 +243,7 @@ void ScrewVote::for_each_agreement(const Screw& screw, Function function) const 
                            static_cast<unsigned>(standing_[first / kBlock] >> row.lane);
     const Votes along = row(VoteBlock::kAlong) + row(VoteBlock::kSlope) * screw.slide;
     const Votes half = row(VoteBlock::kSourceExtent);
-    const auto overlap = shared_part<Votes>(along - half, along + half, row(VoteBlock::kTargetExtent));
+    const auto overlap = shared_part<Votes>(along - half, along + half, L::all(1));
     function(first / kBlock, Agreement{row, lanes, turn, slide, L::where(lanes, overlap)});
   }
 }
@@ -246,14 +251,15 @@ void ScrewVote::for_each_agreement(const Screw& screw, Function function) const 
 /// The pairs that agree with a screw, and its score as a sample's pose would have it.
 std::pair<std::uint32_t, Real> ScrewVote::tally(const Screw& screw) const {
   std::uint32_t count = 1;
-  Votes overlaps{};
+  Votes score{};
   for_each_agreement(screw, [&](std::size_t, const Agreement& agreement) {
     count += port::count_bits(agreement.lanes);
-    overlaps += agreement.overlap;
+    const Votes share = agreement.row(VoteBlock::kShare);
+    score += rules_.overlapping ? agreement.overlap * share : WidestLanes::where(agreement.lanes, share);
   });
   const Real half = leader_->source.extent;
   const Real own = shared_part<Real>(Real(screw.slide) - half, Real(screw.slide) + half, leader_->target.extent);
-  return {count, rules_.overlapping ? own + Real(total<float>(overlaps)) : static_cast<Real>(count)};
+  return {count, (rules_.overlapping ? own : 1) * leader_share_ + Real(total<float>(score))};
 }
 
 /// The weighted mean of the votes for a screw.

@@ -5,8 +5,7 @@
 // have this leader, for the price of a few.
 
 #include "hypothesis/candidate.hpp"
-#include "input/scene.hpp"
-#include "search/offsets.hpp"
+#include "hypothesis/shares.hpp"
 
 namespace graff::detail {
 
@@ -16,7 +15,7 @@ bool takes_votes(const Scene& scene);
 /// One thread's votes.
 class ScrewVote {
  public:
-  void allocate(Arena& arena, const Scene& scene);
+  void allocate(Arena& arena, const Scene& scene, const Shares& shares);
 
   struct Rules {
     Real scale;        ///< Of the noise.
@@ -44,10 +43,11 @@ class ScrewVote {
       kTurnInformation,  // The inverse covariance of the two
       kSharedInformation,
       kSlideInformation,
-      kAlong,  // The way along the pair's line between its centres, with no slide,
-      kSlope,  // and what a slide adds to it
-      kTargetExtent,
-      kSourceExtent,
+      // In extents of the pair's target:
+      kAlong,         // the way along its line between its centres, with no slide,
+      kSlope,         // what a slide adds to it,
+      kSourceExtent,  // and the source's own
+      kShare,
       kRows
     };
     std::array<Row, kRows> rows;
@@ -70,11 +70,13 @@ class ScrewVote {
   Pose pose_of(const Screw& screw) const;
 
   const Scene* scene_ = nullptr;
+  const Shares* shares_ = nullptr;
   Span<ExtentBlock> extents_;
   Span<VoteBlock> votes_;
   Masks standing_;  // The votes that have not been withdrawn
   std::size_t size_ = 0;
   const FlatPair* leader_ = nullptr;
+  Real leader_share_ = 1;
   Rules rules_{};
   float gate_ = 0;  // The squared tolerance
 };
