@@ -40,7 +40,7 @@ void rotations_through_point(const std::array<const FlatPair*, 3>& pairs, List<M
     const auto& [sight, source] = *pairs[k + 1];
     const Vector3 offset = source.centre - pairs[0]->source.centre;
     const bool line = source.dim == 1;
-    const Vector3 normal = line ? Vector3(sight.axis()) : Vector3(ray.cross(sight.sight()).normalized());
+    const Vector3 normal = line ? Vector3(sight.axis()) : Vector3(Vector3(ray.cross(sight.sight())).normalized());
     directions[k] = {normal, line ? Vector3(source.axis()) : Vector3(offset.normalized()), Relation::kPerpendicular, 0};
     depths[k] = {line ? normal : Vector3(normal.cross(sight.sight())), offset, Relation::kPerpendicular, 0};
     if (!(directions[k].target.squaredNorm() * directions[k].source.squaredNorm() > 0)) return;

@@ -58,8 +58,8 @@ struct Progress {
   Real hits_needed(const Hypothesis& best, bool by_midpoints, Real units) const {
     if (!best.evidence.significant() || (by_midpoints && 2 * coverage.by_midpoints > square(units))) return kSureHits;
     const Real doubt = best.unit_count > MinimalSample::kMostPairs ? kAmple / best.evidence.log_false_alarms : 1;
-    if (best.heavy_tails) return kSureHits * kSamplesPerHit * std::max(doubt, Real(1));
-    return kSureHits * std::max(doubt, allows_leniency(best) ? 1 : kStrictSamplesPerHit);
+    const Real samples = allows_leniency(best) ? 1 : samples_per_hit(best);
+    return kSureHits * std::max(samples, best.heavy_tails ? samples * doubt : doubt);
   }
 };
 

@@ -18,16 +18,17 @@ class Ransac {
         rounds_(scene, hypotheses, arena, meter),
         pool_(arena.take<Index>(scene.units.size())) {}
 
-  /// Searches at the stated noise, and unless that shows the true one, at the largest that it may stand for. A first
-  /// pose that shows only then has few right pairs within the stated noise, so it needs many in all: three times the
-  /// fewest.
+  /// Searches at the stated noise; and then at a larger one that a weak pose has shown, or if none has, at the largest
+  /// that it may stand for. A first pose that shows only then has few right pairs within the stated noise, so it needs
+  /// many in all: three times the fewest.
   bool search(const RansacGoal& goal) {
     fill_pool();
     const auto least = static_cast<std::uint32_t>(goal.least_share * static_cast<Real>(pool_.size()));
     if (!search_at(1, least, goal.eager)) return false;
-    if (hypotheses_.shows_scale() || least > 0) return true;
+    const Real wider = hypotheses_.scale(kHintFactor);
+    if (least > 0 || !is_wider(wider)) return true;
     const bool found = hypotheses_.best().evidence.significant();
-    return search_at(kHintFactor, found ? 0 : 3 * least_significant_count(scene_, kHintFactor), goal.eager);
+    return search_at(wider, found ? 0 : 3 * least_significant_count(scene_, kHintFactor), goal.eager);
   }
 
   /// If no pairs hold the best pose along some motion, tries each other unit as the one that would fix it.
@@ -68,19 +69,20 @@ class Ransac {
   bool search_at(Real guess, std::uint32_t least, bool eager) {
     const auto size = static_cast<std::uint32_t>(pool_.size());
     const auto units = static_cast<Real>(size);
-    rounds_.set_scale(hypotheses_.scale(guess));
+    rounds_.set_scale(scale_for(guess));
     std::uint32_t clear_count = std::min(size, rounds_.least() + rounds_.least() / 2);
     Progress progress;
     while (size > 0) {
       resample_near_best();
       const Hypothesis& best = hypotheses_.best();
       const bool found = best.evidence.significant();
+      const Real scale = scale_for(guess);
       // Samples that were held to a much smaller noise missed rivals.
-      if (hypotheses_.scale(guess) > std::sqrt(kScaleStep) * rounds_.scale()) {
+      if (is_wider(scale)) {
         progress.coverage = {};
         progress.polled = 0;
       }
-      rounds_.set_scale(hypotheses_.scale(guess));
+      rounds_.set_scale(scale);
       const Real sought = std::max(static_cast<Real>(std::max(least, rounds_.least())),
                                    found ? best.firm_share() * static_cast<Real>(best.unit_count) : 0);
       const Real centred = progress.centred(scene_, best, rounds_.floor(), rounds_.scale(), sought, units);
@@ -166,6 +168,15 @@ class Ransac {
     if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
   }
 
+  /// A weak pose with heavy tails may be a blur of wrong pairs. At its noise, a sharp pose would drown among such
+  /// blurs.
+  Real scale_for(Real guess) const {
+    const Hypothesis& best = hypotheses_.best();
+    const Real shown = hypotheses_.scale(guess);
+    return best.heavy_tails && best.evidence.log_false_alarms > kAmple ? std::min(shown, guess) : shown;
+  }
+
+  bool is_wider(Real scale) const { return scale > std::sqrt(kScaleStep) * rounds_.scale(); }
   bool is_narrow() const { return std::sqrt(kScaleStep) * rounds_.scale() < 1; }
 
   /// Samples by midpoints, or at less than the stated noise, find poses like the best. One whose segments end

@@ -25,7 +25,7 @@ class Rounds {
     for (Sampler& sampler : samplers_) sampler.allocate(arena, scene, shares_);
     if (kLanes > 1 && takes_votes(scene)) votes_ = arena.take<ScrewVote>(samplers_.size());
     for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene, shares_);
-    if (has_votes()) shares_.allocate(arena, scene);
+    if (kLanes > 1 && has_many_lines(scene)) shares_.allocate(arena, scene);
   }
 
   /// If its best candidate has fewer pairs than `promising`, the round is given up and covers nothing.

@@ -79,11 +79,7 @@ struct ScrewVote::Agreement {
   Votes overlap;  // At the screw
 };
 
-bool takes_votes(const Scene& scene) {
-  const auto is_of_lines = [](const FlatPair& pair) { return pair.target.dim == 1 && pair.source.dim == 1; };
-  return scene.pairs.size() > kFewVoters && !scene.domain.restricts() && !scene.planar &&
-         std::all_of(scene.pairs.begin(), scene.pairs.end(), is_of_lines);
-}
+bool takes_votes(const Scene& scene) { return has_many_lines(scene) && !scene.domain.restricts() && !scene.planar; }
 
 void ScrewVote::allocate(Arena& arena, const Scene& scene, const Shares& shares) {
   scene_ = &scene;

@@ -33,6 +33,11 @@ class LineGate {
 
 }  // namespace
 
+bool has_many_lines(const Scene& scene) {
+  const auto is_of_lines = [](const FlatPair& pair) { return pair.target.dim == 1 && pair.source.dim == 1; };
+  return scene.pairs.size() > kFewVoters && std::all_of(scene.pairs.begin(), scene.pairs.end(), is_of_lines);
+}
+
 void Shares::allocate(Arena& arena, const Scene& scene) {
   blocks_ = arena.take<Block>(scene.blocks());
   for (Block& block : blocks_) block.row.fill(1);
@@ -40,7 +45,8 @@ void Shares::allocate(Arena& arena, const Scene& scene) {
 
 void Shares::measure(const Scene& scene, Meter& meter) {
   const std::size_t window = std::min(scene.blocks(), kMostNeighbours / kBlock);
-  if (measured_ || !meter.spend((work::kMahalanobis + work::kDirectionBlock * window) * scene.pairs.size())) {
+  if (measured_ || blocks_.empty() ||
+      !meter.spend((work::kMahalanobis + work::kDirectionBlock * window) * scene.pairs.size())) {
     return;
   }
   measured_ = true;

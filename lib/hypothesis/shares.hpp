@@ -8,14 +8,17 @@
 
 namespace graff::detail {
 
+/// Whether all pairs are of two lines, and enough for the workspace to have room for shares and votes.
+bool has_many_lines(const Scene& scene);
+
 /// What each pair of lines weighs in the score of a rough pose.
 class Shares {
  public:
   /// Each weighs 1 at first.
   void allocate(Arena& arena, const Scene& scene);
 
-  /// Pairs that lie on about one line on both sides agree with the same poses, and have a weight of 1 among them. Only
-  /// the first call does anything.
+  /// Pairs that lie on about one line on both sides agree with the same poses, and have a weight of 1 among them. Does
+  /// nothing a second time, or without allocate().
   void measure(const Scene& scene, Meter& meter);
 
   Real of(Index pair) const { return measured_ ? Real(blocks_[pair / kBlock].row[pair % kBlock]) : 1; }

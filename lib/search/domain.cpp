@@ -19,10 +19,10 @@ Vector6 way_back(const Domain& domain, const Pose& pose) {
     if (!*down) continue;
     const Vector3 turned = pose.rotation * (*down)->down_in_source;
     const Vector3& wanted = (*down)->down_in_target;
-    offer(Vector3::Zero(), turned.cross(wanted).normalized(), (turned - wanted).norm() - (*down)->chord);
+    offer(Vector3::Zero(), Vector3(turned.cross(wanted)).normalized(), (turned - wanted).norm() - (*down)->chord);
   }
   if (const auto& near = domain.near) {
-    offer(Vector3::Zero(), step_between(pose, near->pose).tail<3>().normalized(),
+    offer(Vector3::Zero(), Vector3(step_between(pose, near->pose).tail<3>()).normalized(),
           chord_between(pose.rotation, near->pose.rotation) - near->chord);
     const Vector3 arm = pose.rotation * near->sensor_in_source;
     const Vector3 gap = near->sensor_in_target - arm - pose.translation;
