@@ -48,7 +48,9 @@ Round Rounds::run(const Plan& plan, std::uint32_t count, std::uint32_t promising
   const Span<const Candidate> candidates = merged.candidates.items();
   const Candidate* last = merged.candidates.last();
   const std::uint32_t crowd = last != nullptr ? last->count : 0;
-  if (kLanes > 1 && crowd >= plan.floor) shares_.measure(scene_, meter_);
+  if (kLanes > 1 && crowd >= plan.floor && !shares_.empty() && !std::exchange(shares_measured_, true)) {
+    measure_shares(scene_, shares_, meter_);
+  }
   if (!candidates.empty() && candidates[0].count < promising) return {{}, crowd};
   const std::uint32_t as_rough = candidates.empty() ? 0 : recalled(static_cast<Real>(candidates[0].count));
   for (const Candidate& candidate : candidates) {

@@ -3,6 +3,7 @@
 // One round of RANSAC: samples are shared out among the threads, and the best of their poses are optimised.
 
 #include "hypothesis/sampler.hpp"
+#include "hypothesis/shares.hpp"
 
 namespace graff::detail {
 
@@ -25,7 +26,7 @@ class Rounds {
     for (Sampler& sampler : samplers_) sampler.allocate(arena, scene, shares_);
     if (kLanes > 1 && takes_votes(scene)) votes_ = arena.take<ScrewVote>(samplers_.size());
     for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene, shares_);
-    if (kLanes > 1 && has_many_lines(scene)) shares_.allocate(arena, scene);
+    if (kLanes > 1 && has_many_lines(scene)) shares_ = {arena, scene.pairs.size()};
   }
 
   /// If its best candidate has fewer pairs than `promising`, the round is given up and covers nothing.
@@ -57,7 +58,8 @@ class Rounds {
   Span<Sampler> samplers_;
   Span<ScrewVote> votes_;
   Span<Chunk> chunks_;
-  Shares shares_;
+  Weights shares_;  // Measured once wrong poses fill a shortlist
+  bool shares_measured_ = false;
   std::uint32_t drawn_ = 0;
   std::uint32_t polled_ = 0;
   Real scale_ = 0;

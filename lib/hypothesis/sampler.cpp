@@ -25,7 +25,7 @@ Real score_to_beat(const Chunk& chunk, const Plan& plan) {
 
 }  // namespace
 
-void Sampler::allocate(Arena& arena, const Scene& scene, const Shares& shares) {
+void Sampler::allocate(Arena& arena, const Scene& scene, const Weights& shares) {
   if (kLanes > 1) shares_ = &shares;
   if (scene.threads > 1) arena.take<std::byte>(kFalseSharingBytes);
   set_ = arena.take<Mask>(scene.table.blocks());
@@ -161,7 +161,7 @@ void Sampler::consider(const Scene& scene, const HypothesisSet& hypotheses, cons
   Real score = 0;
   for_each_member(set_, [&](Index index) {
     if (contains(hypotheses.duplicates(), index)) return;
-    const Real share = kLanes > 1 ? shares_->of(index) : 1;
+    const Real share = kLanes > 1 && !shares_->empty() ? Real(shares_->of(index)) : 1;
     score += plan.overlapping ? share * overlap(scene.pairs[index].target, scene.pairs[index].source, pose) : share;
   });
   offer(chunk.candidates, {pose, count, score}, scene.sample_error(plan.scale));

@@ -64,7 +64,7 @@ struct Plan {
 /// One thread's drawing, solving and scoring.
 class Sampler {
  public:
-  void allocate(Arena& arena, const Scene& scene, const Shares& shares);
+  void allocate(Arena& arena, const Scene& scene, const Weights& shares);
   /// Draws the samples with `count` serial numbers from `first` on.
   void draw(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, std::uint32_t first,
             std::uint32_t count, Chunk& chunk, Meter& meter);
@@ -86,7 +86,7 @@ class Sampler {
   std::uint32_t score(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, const Pose& pose,
                       Meter& meter);
 
-  const Shares* shares_ = nullptr;
+  const Weights* shares_ = nullptr;
   Masks set_;
   Masks spare_;
   Masks followers_;

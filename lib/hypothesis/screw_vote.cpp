@@ -1,6 +1,7 @@
 #include "hypothesis/screw_vote.hpp"
 
 #include "cost/residual.hpp"
+#include "hypothesis/shares.hpp"
 #include "hypothesis/thresholds.hpp"
 #include "search/kernel.hpp"
 
@@ -81,7 +82,7 @@ struct ScrewVote::Agreement {
 
 bool takes_votes(const Scene& scene) { return has_many_lines(scene) && !scene.domain.restricts() && !scene.planar; }
 
-void ScrewVote::allocate(Arena& arena, const Scene& scene, const Shares& shares) {
+void ScrewVote::allocate(Arena& arena, const Scene& scene, const Weights& shares) {
   scene_ = &scene;
   shares_ = &shares;
   extents_ = arena.take<ExtentBlock>(scene.blocks());
@@ -103,7 +104,7 @@ void ScrewVote::fill_rows() {
 [[gnu::flatten]] void ScrewVote::collect(Index leader, Span<const Mask> followers, const Rules& rules) {
   if (leader_ == nullptr) fill_rows();
   leader_ = &scene_->pairs[leader];
-  leader_share_ = shares_->of(leader);
+  leader_share_ = Real(shares_->of(leader));
   rules_ = rules;
   gate_ = static_cast<float>(square(rules.scale * kTolerance));
   const auto& [target, source] = *leader_;

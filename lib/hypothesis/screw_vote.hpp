@@ -5,7 +5,8 @@
 // have this leader, for the price of a few.
 
 #include "hypothesis/candidate.hpp"
-#include "hypothesis/shares.hpp"
+#include "input/scene.hpp"
+#include "search/weights.hpp"
 
 namespace graff::detail {
 
@@ -15,7 +16,8 @@ bool takes_votes(const Scene& scene);
 /// One thread's votes.
 class ScrewVote {
  public:
-  void allocate(Arena& arena, const Scene& scene, const Shares& shares);
+  /// `shares` is as in hypothesis/shares.hpp.
+  void allocate(Arena& arena, const Scene& scene, const Weights& shares);
 
   struct Rules {
     Real scale;        ///< Of the noise.
@@ -70,7 +72,7 @@ class ScrewVote {
   Pose pose_of(const Screw& screw) const;
 
   const Scene* scene_ = nullptr;
-  const Shares* shares_ = nullptr;
+  const Weights* shares_ = nullptr;
   Span<ExtentBlock> extents_;
   Span<VoteBlock> votes_;
   Masks standing_;  // The votes that have not been withdrawn

@@ -2,7 +2,6 @@
 
 #include "cost/residual.hpp"
 #include "hypothesis/thresholds.hpp"
-#include "search/kernel.hpp"
 
 namespace graff::detail {
 namespace {
@@ -38,18 +37,9 @@ bool has_many_lines(const Scene& scene) {
   return scene.pairs.size() > kFewVoters && std::all_of(scene.pairs.begin(), scene.pairs.end(), is_of_lines);
 }
 
-void Shares::allocate(Arena& arena, const Scene& scene) {
-  blocks_ = arena.take<Block>(scene.blocks());
-  for (Block& block : blocks_) block.row.fill(1);
-}
-
-void Shares::measure(const Scene& scene, Meter& meter) {
+void measure_shares(const Scene& scene, Weights& shares, Meter& meter) {
   const std::size_t window = std::min(scene.blocks(), kMostNeighbours / kBlock);
-  if (measured_ || blocks_.empty() ||
-      !meter.spend((work::kMahalanobis + work::kDirectionBlock * window) * scene.pairs.size())) {
-    return;
-  }
-  measured_ = true;
+  if (!meter.spend((work::kMahalanobis + work::kDirectionBlock * window) * scene.pairs.size())) return;
   for_each_member(scene.fitted, [&](Index index) {
     const FlatPair& pair = scene.pairs[index];
     const LineGate target(pair.target, direction_variance(pair), scene.position_deviation);
@@ -66,7 +56,7 @@ void Shares::measure(const Scene& scene, Meter& meter) {
             source.same(row.triple(DirectionBlock::kSourceAxis), position.triple(PositionBlock::kSourceCentre)));
       });
     }
-    blocks_[index / kBlock].row[index % kBlock] = 1 / static_cast<float>(std::max(fragments, 1));
+    shares.set(index, 1 / static_cast<float>(std::max(fragments, 1)));
   });
 }
 

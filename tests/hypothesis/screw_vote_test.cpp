@@ -51,8 +51,7 @@ TEST_CASE("The votes for a right leader peak at the true pose, and count its pai
         inliers += 1;
         overlaps += detail::overlap(pair.target, pair.source, prepared.truth);
       }
-      detail::Shares shares;
-      shares.allocate(prepared.arena, scene);
+      const detail::Weights shares(prepared.arena, scene.pairs.size());
       detail::ScrewVote vote;
       vote.allocate(prepared.arena, scene, shares);
       for (detail::Index leader = 0; leader < scene.pairs.size(); ++leader) {
@@ -76,8 +75,7 @@ TEST_CASE("Segments that lie apart on their lines vote unless overlap is asked f
     OwnedProblem problem("lines-80", seed);
     slide_sources(problem, 2, seed);
     PreparedScene prepared(problem);
-    detail::Shares shares;
-    shares.allocate(prepared.arena, prepared.scene);
+    const detail::Weights shares(prepared.arena, prepared.scene.pairs.size());
     detail::ScrewVote vote;
     vote.allocate(prepared.arena, prepared.scene, shares);
     for (detail::Index leader = 0; leader < problem.pairs.size(); ++leader) {

@@ -40,13 +40,12 @@ TEST_CASE("The fragments of one match have one share among them, and other candi
     problem.pairs[wrong[72]].source = problem.pairs[wrong[73]].source;
 
     PreparedScene prepared(problem);
-    detail::Shares shares;
-    shares.allocate(prepared.arena, prepared.scene);
+    detail::Weights shares(prepared.arena, problem.pairs.size());
     detail::Meter meter({});
-    shares.measure(prepared.scene, meter);
+    detail::measure_shares(prepared.scene, shares, meter);
     for (detail::Index pair = 0; pair < expected.size(); ++pair) {
       CAPTURE(seed, pair);
-      CHECK(std::abs(shares.of(pair) - expected[pair]) < kRoundoff<float>);
+      CHECK(std::abs(Real(shares.of(pair)) - expected[pair]) < Real(kRoundoff<float>));
     }
   }
 }
