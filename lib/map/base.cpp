@@ -29,11 +29,10 @@ struct Rigidity {
 
 }  // namespace
 
-Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Real noise_scale)
+Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Real noise_scale, bool favours_exact)
     : picky(serial % kFairBase != kFairBase - 1), scale(noise_scale) {
   const Scene& scene = query.scene;
   const auto flat = [&](Index feature) -> const Flat& { return scene.pairs[feature].source; };
-  const bool favours_exact = query.least_tilt_variance == 0;
   Random random(serial);
   features[size++] = pool[serial * kStride % pool.size()];
   for (std::uint32_t draw = 1; draw < kFairBase && picky && favours_exact; ++draw) {
@@ -69,15 +68,15 @@ Base::Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Rea
     rigidity = firmer;
     ++size;
   }
-  prepare(query);
+  prepare(query, favours_exact);
 }
 
 Base::Base(const Query& query, const std::array<Index, 2>& lines, Real noise_scale)
     : features{lines[0], lines[1]}, size(2), picky(false), scale(noise_scale) {
-  prepare(query);
+  prepare(query, false);
 }
 
-void Base::prepare(const Query& query) {
+void Base::prepare(const Query& query, bool favours_exact) {
   const Scene& scene = query.scene;
   Rigidity rigidity;
   // A feature's match is taken to be as good as itself, or as the map's typical one.
@@ -96,14 +95,14 @@ void Base::prepare(const Query& query) {
   // The pose's variances, at sqrt(2) deviations
   const Real gain = 2 * square(scale) / (static_cast<Real>(size) * std::clamp(rigidity.firmness(), kFirm, Real(1)));
   turn = std::sqrt(gain * tilt);
-  add_probes(query, std::sqrt(gain * shift));
+  add_probes(query, std::sqrt(gain * shift), favours_exact);
 }
 
 bool Base::holds(Index feature) const {
   return std::find(features.begin(), features.begin() + size, feature) != features.begin() + size;
 }
 
-void Base::add_probes(const Query& query, Real shift) {
+void Base::add_probes(const Query& query, Real shift, bool favours_exact) {
   const Scene& scene = query.scene;
   for (Index feature = 0; feature < scene.pairs.size(); ++feature) {
     if (holds(feature) || query.is_set_aside(feature)) continue;
@@ -114,8 +113,9 @@ void Base::add_probes(const Query& query, Real shift) {
     }
     const Flat& own = scene.pairs[feature].source;
     const Real gate = std::sqrt(square(shift) + square(turn) * lever);
-    const Probe probe{feature, static_cast<float>(gate),
-                      static_cast<float>(gate * own.largest_tilt_variance()) / query.solitude[feature]};
+    const Probe probe{
+        feature, static_cast<float>(gate),
+        static_cast<float>(gate * (favours_exact ? own.largest_tilt_variance() : 1)) / query.solitude.of(feature)};
     if (probes.last() == nullptr || probe < *probes.last()) probes.offer(probe);
   }
 }

@@ -30,9 +30,10 @@ struct Base {
   Shortlist<Probe, std::array<Probe, kMostProbes>> probes;  ///< The most telling, in order.
 
   /// Draws from `pool`, which is not empty, and favours features that are near each other and far from parallel; and
-  /// exact ones, unless the query has set some aside.
-  Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Real noise_scale);
+  /// if asked, exact ones, for its probes too.
+  Base(const Query& query, Span<const Index> pool, std::uint32_t serial, Real noise_scale, bool favours_exact);
 
+  /// Neither its lines nor its probes are chosen for being exact.
   Base(const Query& query, const std::array<Index, 2>& lines, Real noise_scale);
 
   /// Two of its poses within a quarter of their own error are one.
@@ -42,8 +43,8 @@ struct Base {
 
  private:
   bool holds(Index feature) const;
-  void prepare(const Query& query);
-  void add_probes(const Query& query, Real shift);
+  void prepare(const Query& query, bool favours_exact);
+  void add_probes(const Query& query, Real shift, bool favours_exact);
 };
 
 /// The pairs of a view's lines that the map's index of neighbours can look up, each once, in a scattered order.

@@ -32,11 +32,10 @@ Rigid localize_rigid(const MapIndex& map, Span<const Feature> view, const Option
   const Work for_matches = std::min(
       meter.left(), std::max(meter.left() / kVerdictPart, query.usual_price() * (3 * HypothesisSet::kKept + 1)));
   meter.reserve(for_matches);
-  bool thorough = search_places(query, hypotheses, {}, arena, meter);
-  if (thorough && !hypotheses.shows_scale()) {
-    thorough = search_places(query, hypotheses, {kHintFactor, kUsualShare, true}, arena, meter);
-  }
-  thorough = thorough && search_inexact_half(query, hypotheses, arena, meter);
+  PlaceSearch places(query, hypotheses, arena, meter);
+  bool thorough = places.search({});
+  if (thorough && !hypotheses.shows_scale()) thorough = places.search({kHintFactor, kUsualShare, true});
+  thorough = thorough && places.search_inexact_half();
   hypotheses.widen_rivals(meter);
 
   Meter spare({for_matches});
@@ -67,8 +66,8 @@ bool mirror_fits(const MapIndex& map, Span<const Feature> view, Options options,
   Query query(map, view, true, options, capacity, slots, arena, meter);
   query.whereabouts = found.place;
   HypothesisSet hypotheses(query.scene, {}, indices, arena);
-  search_places(query, hypotheses, {scale, std::max(needed / size, kUsualShare), false, kFairHits, found.inliers},
-                arena, meter);
+  PlaceSearch(query, hypotheses, arena, meter)
+      .search({scale, std::max(needed / size, kUsualShare), false, kFairHits, found.inliers});
   const Evidence& mirror = hypotheses.best().evidence;
   const Real rows = rigid.votes * static_cast<Real>(constraints_of(query.scene.pairs[0], options.planar).total());
   return mirror.votes > needed &&

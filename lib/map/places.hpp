@@ -20,12 +20,26 @@ struct PlaceGoal {
   Real share_of_rest = 0;
 };
 
-/// Tries bases until enough are expected to lie wholly in a place as good as the best. False if the meter stopped it
-/// well short of that.
-bool search_places(const Query& query, HypothesisSet& hypotheses, const PlaceGoal& goal, Arena arena, Meter& meter);
+class PlaceSearch {
+ public:
+  /// Tries the prior's pose, if there is one. `arena` is free between searches.
+  PlaceSearch(Query& query, HypothesisSet& hypotheses, const Arena& arena, Meter& meter);
 
-/// Bases and probes favour the exact features, and the map may lack just those. This sets them aside, and searches for
-/// a place as well supported as the best among the rest.
-bool search_inexact_half(Query& query, HypothesisSet& hypotheses, Arena arena, Meter& meter);
+  /// Tries bases until enough are expected to lie wholly in a place as good as the best. False if the meter stopped it
+  /// well short of that.
+  bool search(const PlaceGoal& goal);
+
+  /// Most bases and probes favour the exact features, and the map may lack just those. Unless the other bases were
+  /// enough, this sets them aside, and searches for a place as well supported as the best among the rest.
+  bool search_inexact_half();
+
+ private:
+  Query& query_;
+  HypothesisSet& hypotheses_;
+  const Arena& arena_;
+  Meter& meter_;
+  /// The latest search's bases that did not favour exact features, by how many of their two lines are exact.
+  std::array<Real, 3> unbiased_{};
+};
 
 }  // namespace graff::detail

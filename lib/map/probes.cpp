@@ -98,7 +98,7 @@ Candidate Probes::look_up(const Pose& pose, int level, Real bar, Tally& tally, M
   const std::uint32_t before = tally.met;
   float score = 0;
   const bool kept_up = for_each_look(pose, level, tally, meter, [&](std::size_t block, unsigned met) {
-    for (; met != 0; met &= met - 1) score += query_.solitude[block * kBlock + port::lowest_bit(met)];
+    score += query_.solitude.sum(block, met);
     const float expected = each * static_cast<float>(block + 1);
     return !lags(score, expected, expected);
   });

@@ -8,7 +8,7 @@ namespace graff::detail {
 
 Query::Query(const MapIndex& index, Span<const Feature> view, bool mirror, const Options& options,
              const Capacity& capacity, Span<Index> matches, Arena& arena, Meter& meter)
-    : map(index), slots(matches), solitude(arena.take<float>(view.size())), meter_(&meter) {
+    : map(index), slots(matches), solitude(arena, view.size()), meter_(&meter) {
   Frames& frames = scene.frames;
   frames.source = frame_of(view.size(), [&](std::size_t k) { return points_of(view[k]); });
   frames.target = {map.origin, frames.source.unit};
@@ -27,6 +27,7 @@ Query::Query(const MapIndex& index, Span<const Feature> view, bool mirror, const
   scene.log_places =
       std::log(std::max(static_cast<Real>(map.features.size()) / static_cast<Real>(view.size()), Real(1)));
   tabulate(scene);
+  find_median_tilt();
 
   const Real gate = scene.sample_error(1);
   const std::size_t compared = std::min(view.size(), kMostCompany);
@@ -40,17 +41,17 @@ Query::Query(const MapIndex& index, Span<const Feature> view, bool mirror, const
                           squared_distance(own, other.centre) <= square(gate);
       company += beside || k == 0 ? 1 : 0;
     }
-    solitude[feature] = 1 / company;
+    solitude.set(feature, 1 / company);
   }
 }
 
-void Query::set_aside_exact_half() {
+void Query::find_median_tilt() {
   // Bisection, from the typical variance to 256 times more or less. rough_median() would leave up to two thirds.
-  least_tilt_variance = square(scene.direction_deviation);
+  median_tilt_variance_ = square(scene.direction_deviation);
   for (Real step = 16; step > Real(1.02); step = std::sqrt(step)) {
-    std::size_t aside = 0;
-    for (Index feature = 0; feature < slots.size(); ++feature) aside += is_set_aside(feature) ? 1 : 0;
-    least_tilt_variance *= 2 * aside > slots.size() ? 1 / step : step;
+    std::size_t exact = 0;
+    for (Index feature = 0; feature < slots.size(); ++feature) exact += is_exact(feature) ? 1 : 0;
+    median_tilt_variance_ *= 2 * exact > slots.size() ? 1 / step : step;
   }
 }
 

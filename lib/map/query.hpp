@@ -3,6 +3,7 @@
 #include "graff/map/localize.hpp"
 #include "input/scene.hpp"
 #include "map/kernel.hpp"
+#include "search/weights.hpp"
 
 namespace graff::detail {
 
@@ -25,16 +26,17 @@ class Query final : public Matcher {  // NOLINT(cppcoreguidelines-virtual-class-
   std::size_t line_count = 0;
   Span<Index> slots;  ///< Of the latest matches.
   /// For each feature, 1 over how many of the view run close beside it, itself included: stripes match anywhere.
-  Span<float> solitude;
+  Weights solitude;
   /// If set, the view's centre is sought only within a radius of this point.
   std::optional<Vector3> whereabouts;
-  /// Features whose tilt has less variance are set aside: they are in no base, and are no probes.
-  Real least_tilt_variance = 0;
+  /// Sets the exact half aside: its features are then in no base, and are no probes.
+  bool halved = false;
 
-  bool is_set_aside(Index feature) const {
-    return scene.pairs[feature].source.largest_tilt_variance() < least_tilt_variance;
+  /// Whether a feature is in the half whose directions are known best.
+  bool is_exact(Index feature) const {
+    return scene.pairs[feature].source.largest_tilt_variance() < median_tilt_variance_;
   }
-  void set_aside_exact_half();
+  bool is_set_aside(Index feature) const { return halved && is_exact(feature); }
 
   /// Those that the meter has no room for are left out.
   std::uint32_t match(const Pose& pose, Real error, Real tolerance, Masks set) override;
@@ -70,7 +72,10 @@ class Query final : public Matcher {  // NOLINT(cppcoreguidelines-virtual-class-
   }
 
  private:
+  void find_median_tilt();
+
   Meter* meter_;
+  Real median_tilt_variance_ = 0;
 };
 
 /// A fault in the map, the view or the workspace. If the meter stops, the view's features are not checked.

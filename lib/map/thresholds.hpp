@@ -79,6 +79,13 @@ inline constexpr Real kSweepRecall = Real(0.8);
 /// So many bases of a place's own features miss a copy of it once in 3,000 times, at half of that rate.
 inline constexpr std::uint32_t kMostHeldBases = 16;
 
+/// A base that comes up again is not tried again, and covers nothing. After so many of those in a row, those that are
+/// left are drawn less than once in 10 times.
+inline constexpr std::uint32_t kMostRepeats = 32;
+
+/// So many bases are remembered for each feature of the view: more than a small view has, or a large one tries.
+inline constexpr std::size_t kKeysPerFeature = 16;
+
 /// A sweep is shared out in chunks of at least so many blocks of the map.
 inline constexpr Index kLeastBlocks = 2;
 

@@ -197,25 +197,48 @@ TEST_CASE("A view of a corridor is degenerate along it") {
   }
 }
 
+/// A view of lines from 2 m down to 0.3 m. The map has the first few of them elsewhere, and those that `in_place` picks
+/// where they are.
+template <class Pick>
+Places by_length(std::uint32_t seed, int count, int in_look_alike, Pick in_place) {
+  Places places(seed);
+  for (int k = 0; k < count; ++k) {
+    const simulate::Shape line = places.any(Kind::kLine, 2);
+    const Vector3 half = line.axis * std::exp(Real(-1.9) * static_cast<Real>(k) / static_cast<Real>(count));
+    const auto segment = [&](const Vector3& shift) {
+      return simulate::with_noise(Feature::line(line.centre + shift - half, line.centre + shift + half),
+                                  places.options.noise, places.random);
+    };
+    places.view.push_back(simulate::moved(places.map_from_view.inverse(), segment(Vector3::Zero())));
+    if (k < in_look_alike) places.map.push_back(segment({10, 0, 0}));
+    if (in_place(k)) places.map.push_back(segment(Vector3::Zero()));
+  }
+  return places;
+}
+
 TEST_CASE("A place that lacks the longest lines of a view is found, though a look-alike has them") {
   for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
-    for (const int in_look_alike : {0, 30}) {
-      CAPTURE(seed, in_look_alike);
-      Places places(seed);
-      for (int k = 0; k < 80; ++k) {  // From 2 m down to 0.3 m
-        const simulate::Shape line = places.any(Kind::kLine, 2);
-        const Vector3 half = line.axis * std::exp(static_cast<Real>(-k) / 42);
-        const auto segment = [&](const Vector3& shift) {
-          return simulate::with_noise(Feature::line(line.centre + shift - half, line.centre + shift + half),
-                                      places.options.noise, places.random);
-        };
-        places.view.push_back(simulate::moved(places.map_from_view.inverse(), segment(Vector3::Zero())));
-        if (k < in_look_alike) places.map.push_back(segment({10, 0, 0}));
-        if (k >= 30) places.map.push_back(segment(Vector3::Zero()));
-      }
+    for (const auto& [count, in_look_alike, lacking] : {std::tuple(80, 0, 30), {80, 30, 30}, {160, 30, 120}}) {
+      CAPTURE(seed, count, in_look_alike);
+      Places places = by_length(seed, count, in_look_alike, [first = lacking](int k) { return k >= first; });
       CHECK(offers(places.find(), places.map_from_view));
     }
   }
+}
+
+TEST_CASE("A place that holds a fourth of a small view is nearly always found, whichever lines those are") {
+  const std::uint32_t count = trials(1000);
+  std::uint32_t missed = 0;
+  for (std::uint32_t seed = 0; seed < count; ++seed) {
+    Random random(seed);
+    Places places = by_length(seed, 24, 0, [&, picked = std::size_t{0}](int k) mutable {
+      const bool picks = random.below(static_cast<std::size_t>(24 - k)) + picked < 6;
+      picked += picks ? 1 : 0;
+      return picks;
+    });
+    missed += offers(places.find(), places.map_from_view) ? 0 : 1;
+  }
+  CHECK(missed <= 1 + count / 300);
 }
 
 TEST_CASE("Segments that are collinear but do not overlap are no match") {
