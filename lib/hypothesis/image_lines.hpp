@@ -13,10 +13,10 @@ namespace graff::detail {
 using Floats = port::Pack<float>::Vector;
 inline constexpr int kSamples = port::kLanesOf<Floats>;
 
-/// Whether the samples are solved a register at a time: where all are lines in an image, and gravity is not known.
+/// Whether the samples are solved a register at a time: where all are lines in an image. Even with gravity
+/// that is faster than drawing from the lines that agree with it.
 inline bool draws_in_lanes(const Scene& scene) {
-  return kSamples > 1 && scene.distance > 0 && scene.undirected_count == 0 && !scene.domain.level &&
-         scene.units.size() >= kFewPairs;
+  return kSamples > 1 && scene.distance > 0 && scene.undirected_count == 0 && scene.units.size() >= kFewPairs;
 }
 
 /// The lanes in which a line's half length, as it is projected, is about that of its segment in the image.

@@ -25,8 +25,13 @@ class Ransac {
     fill_pool();
     const auto least = static_cast<std::uint32_t>(goal.least_share * static_cast<Real>(pool_.size()));
     if (!search_at(1, least, goal.eager)) return false;
+    if (least > 0) return true;
     const Real wider = hypotheses_.scale(kHintFactor);
-    if (least > 0 || !is_wider(wider)) return true;
+    const bool searched = !is_wider(wider);
+    // If the noise was overstated, the true pose too has drowned among blurs. Votes can afford to look.
+    const bool polled = rounds_.has_votes() && rounds_.polled() > 0;
+    if (polled && may_be_blur(kAmple / 2) && !search_at(kNarrowSearch, 0, goal.eager)) return false;
+    if (searched) return true;
     const bool found = hypotheses_.best().evidence.significant();
     return search_at(wider, found ? 0 : 3 * least_significant_count(scene_, kHintFactor), goal.eager);
   }
@@ -71,6 +76,7 @@ class Ransac {
     const auto units = static_cast<Real>(size);
     rounds_.set_scale(scale_for(guess));
     std::uint32_t clear_count = std::min(size, rounds_.least() + rounds_.least() / 2);
+    const std::uint32_t before_votes = scene_.domain.restricts() ? kLongRound : kSamplesBeforeVotes;
     Progress progress;
     while (size > 0) {
       resample_near_best();
@@ -105,7 +111,7 @@ class Ransac {
         if (best.firm && withstands_its_inliers()) break;
         continue;
       }
-      if (rounds_.has_votes() && rounds_.drawn() >= kSamplesBeforeVotes && remaining > kWorthSkipping) {
+      if (rounds_.has_votes() && rounds_.drawn() >= before_votes && remaining > kWorthSkipping) {
         if (progress.polled == size) break;  // Every sample has been tried.
         poll((needed - hits) * units / (kLooseRecall * sought), progress);
         continue;
@@ -168,12 +174,15 @@ class Ransac {
     if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
   }
 
-  /// A weak pose with heavy tails may be a blur of wrong pairs. At its noise, a sharp pose would drown among such
-  /// blurs.
-  Real scale_for(Real guess) const {
+  /// A pose with heavy tails, and less evidence than this, may be a blur of wrong pairs.
+  bool may_be_blur(Real log_false_alarms) const {
     const Hypothesis& best = hypotheses_.best();
+    return best.heavy_tails && best.evidence.significant() && best.evidence.log_false_alarms > log_false_alarms;
+  }
+  /// At a blur's noise, a sharp pose would drown among others like it.
+  Real scale_for(Real guess) const {
     const Real shown = hypotheses_.scale(guess);
-    return best.heavy_tails && best.evidence.log_false_alarms > kAmple ? std::min(shown, guess) : shown;
+    return may_be_blur(kAmple) ? std::min(shown, guess) : shown;
   }
 
   bool is_wider(Real scale) const { return scale > std::sqrt(kScaleStep) * rounds_.scale(); }
@@ -204,19 +213,22 @@ class Ransac {
     return hits >= kFairHits || !meter_.stopped();
   }
 
-  /// Takes the votes for up to `wanted` more leaders. Overlap is asked for as in draw().
+  /// Takes the votes for up to `wanted` more leaders. Among a crowd only overlapping segments vote, unless a pose with
+  /// ample evidence has shown that right ones lie apart. A weaker one gets both kinds of round in full.
   void poll(Real wanted, Progress& progress) {
     const Evidence& evidence = hypotheses_.best().evidence;
     const bool overlapping =
-        progress.crowd >= rounds_.floor() && (!evidence.significant() || evidence.overlap_weight > 0);
+        progress.crowd >= rounds_.floor() && (evidence.log_false_alarms > kAmple || evidence.overlap_weight > 0);
     const std::uint32_t most = std::min(std::clamp(kLaneGrowth * progress.polled, kFirstLeaders, kMostLeaders),
                                         static_cast<std::uint32_t>(pool_.size()) - progress.polled);
     const auto count = static_cast<std::uint32_t>(std::min(wanted + 1, static_cast<Real>(most)));
+    std::sort(pool_.begin(), pool_.end());  // Each is to lead once, however the pool has been reordered.
     const Round round = rounds_.run({pool_, {}, rounds_.floor(), rounds_.scale(), overlapping, true}, count);
     progress.coverage += round.coverage;
     progress.crowd = std::max(progress.crowd, round.crowd);
     if (overlapping && count > kFirstLeaders) {
-      rounds_.run({pool_, {}, rounds_.floor(), rounds_.scale(), false, true}, count / kLenientPart);
+      const bool apart = evidence.significant() && evidence.overlap_weight == 0;
+      rounds_.run({pool_, {}, rounds_.floor(), rounds_.scale(), false, true}, apart ? count : count / kLenientPart);
     }
     progress.polled += count;
     rounds_.pass_leaders(count);

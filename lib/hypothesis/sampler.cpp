@@ -131,7 +131,7 @@ void Sampler::draw_one(const Scene& scene, const HypothesisSet& hypotheses, cons
 void Sampler::poll(const Scene& scene, const HypothesisSet& hypotheses, const Plan& plan, ScrewVote& vote,
                    std::uint32_t first, std::uint32_t count, Chunk& chunk, Meter& meter) {
   constexpr std::uint64_t kScramble = 2'654'435'761;  // A prime, so each leads once before any leads twice.
-  const Span<const Index> leaders = plan.leaders.empty() ? Span<const Index>(scene.units) : plan.leaders;
+  const Span<const Index> leaders = plan.leaders.empty() ? plan.pool : plan.leaders;
   const Span<const Mask> voters = plan.leaders.empty() ? scene.fitted : hypotheses.best().support;
   const auto tolerance = static_cast<float>(plan.scale * kTolerance);
   // The floor also counts pairs that do not overlap.

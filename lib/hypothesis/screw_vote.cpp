@@ -80,7 +80,7 @@ struct ScrewVote::Agreement {
   Votes overlap;  // At the screw
 };
 
-bool takes_votes(const Scene& scene) { return has_many_lines(scene) && !scene.domain.restricts() && !scene.planar; }
+bool takes_votes(const Scene& scene) { return has_many_lines(scene) && !scene.planar; }
 
 void ScrewVote::allocate(Arena& arena, const Scene& scene, const Weights& shares) {
   scene_ = &scene;
@@ -294,6 +294,11 @@ Pose ScrewVote::pose_of(const Screw& screw) const {
   return {rotation, target.centre + Real(screw.slide) * target.axis() - rotation * source.centre};
 }
 
+bool ScrewVote::is_allowed(const Screw& screw, Meter& meter) const {
+  return !scene_->domain.restricts() ||
+         (meter.spend(work::kSplit) && scene_->may_allow(pose_of(screw), scene_->sample_error(rules_.scale)));
+}
+
 Candidate ScrewVote::next(std::uint32_t least, Real bar, Meter& meter) {
   const auto left = static_cast<Real>(count(standing_.first(blocks_for(size_))) + 1);
   const Work price = work::kVoteBlock * (2 + blocks_for(size_));
@@ -308,7 +313,7 @@ Candidate ScrewVote::next(std::uint32_t least, Real bar, Meter& meter) {
     const Reader<1, VoteBlock> row{votes_[vote / kBlock], static_cast<int>(vote % kBlock)};
     const Screw screw{row(VoteBlock::kCosine), row(VoteBlock::kSine), row(VoteBlock::kSlide)};
     const auto [votes, score] = tally(screw);
-    if (votes < least || !(score > peak.score)) continue;
+    if (votes < least || !(score > peak.score) || !is_allowed(screw, meter)) continue;
     std::tie(peak.count, peak.score, best) = std::tuple(votes, score, screw);
   }
   if (peak.count == 0 || !meter.spend(work::kSplit + 2 * price)) return {};

@@ -10,7 +10,7 @@
 
 namespace graff::detail {
 
-/// Whether votes can find a scene's poses, and are worth it: few pairs, a prior or gravity make samples cheap enough.
+/// Whether votes can find a scene's poses, and are worth it: among few pairs, samples are cheap enough.
 bool takes_votes(const Scene& scene);
 
 /// One thread's votes.
@@ -27,8 +27,8 @@ class ScrewVote {
   /// Takes the votes of `followers`, in place of any others.
   void collect(Index leader, Span<const Mask> followers, const Rules& rules);
 
-  /// The best peak of at least `least` pairs, the leader among them, with a score above `bar`. Its votes are then
-  /// withdrawn. The count is 0 if there is none.
+  /// The best peak that the prior and gravity may allow, of at least `least` pairs, the leader among them, with a score
+  /// above `bar`. Its votes are then withdrawn. The count is 0 if there is none.
   Candidate next(std::uint32_t least, Real bar, Meter& meter);
 
  private:
@@ -70,6 +70,7 @@ class ScrewVote {
   std::pair<std::uint32_t, Real> tally(const Screw& screw) const;
   Screw centred(const Screw& screw) const;
   Pose pose_of(const Screw& screw) const;
+  bool is_allowed(const Screw& screw, Meter& meter) const;
 
   const Scene* scene_ = nullptr;
   const Weights* shares_ = nullptr;

@@ -60,7 +60,8 @@ inline constexpr std::uint32_t kOutsidersRound = 8192;
 /// Votes pay among more pairs than this, and only then has the workspace room for them.
 inline constexpr std::size_t kFewVoters = 64;
 
-/// A search draws so many samples before it takes votes: enough where most pairs are right.
+/// A search draws so many samples before it takes votes: enough where most pairs are right. With a prior or gravity
+/// most samples are ruled out at once, and it draws a long round.
 inline constexpr std::uint32_t kSamplesBeforeVotes = 4;
 
 /// A round has so many leaders at first, and grows to a length that pays for optimising its best.
@@ -128,6 +129,10 @@ inline constexpr Real kStrictSamplesPerHit = 2;
 /// On real matches, wrong poses that pass for beyond chance have up to a third of this evidence. With less than it, a
 /// pose is searched beyond in proportion.
 inline constexpr Real kAmple = 7 * kLogFalseAlarms;
+
+/// A search finds poses of half its noise to twice it, so one at this scale reaches the least that the hint may stand
+/// for.
+inline constexpr Real kNarrowSearch = Real(1.4) / kHintFactor;
 
 /// A direction this far from the vertical, as a sine, gives the heading to three times the error of gravity.
 inline constexpr Real kLeastLever = Real(0.3);

@@ -54,6 +54,22 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("Gravity makes the search of an image of a building no more work") {
+  std::uint64_t with = 0;
+  std::uint64_t without = 0;
+  for (std::uint32_t seed = 0; seed < std::max(trials(6), 3U); ++seed) {
+    CAPTURE(seed);
+    const OwnedProblem problem(scene_named("pnl-manhattan-60", 300, 0.92), seed);
+    Solver solver(problem);
+    without += solver.solve().work;
+    solver.options.gravity = Gravity{problem.target_from_source.rotation.col(2), Vector3::UnitZ(), Real(0.05)};
+    const Result result = solver.solve();
+    CHECK(offers(result, problem.target_from_source));
+    with += result.work;
+  }
+  CHECK(with < without);
+}
+
 TEST_CASE("One right line in 16 is found, though the map's lines run on so far that no midpoints match") {
   for (std::uint32_t seed = 0; seed < trials(3); ++seed) {
     CAPTURE(seed);

@@ -1,6 +1,7 @@
 #include "hypothesis/screw_vote.hpp"
 
 #include "cost/residual.hpp"
+#include "support/faults.hpp"
 #include "support/prepared.hpp"
 
 namespace graff::test {
@@ -88,6 +89,32 @@ TEST_CASE("Segments that lie apart on their lines vote unless overlap is asked f
   CHECK(strict.share() < 0.05);
 }
 
+TEST_CASE("Of two screws about one leader, the peak is the one that the prior allows") {
+  for (std::uint32_t seed = 0; seed < trials(10); ++seed) {
+    CAPTURE(seed);
+    const OwnedProblem problem(scene_named("lines-0", 80, 0), seed);
+    const Pose& truth = problem.target_from_source;
+    const auto& ends = problem.pairs[0].source.points;
+    const Matrix3 turn = rotation_from_vector((ends[1] - ends[0]).normalized());
+    const Pose decoy = truth * Pose{turn, ends[0] - turn * ends[0]};
+    for (std::size_t k = 20; k < 80; ++k) retarget(problem, k, truth, decoy);
+
+    PreparedScene prepared(problem);
+    detail::Scene& scene = prepared.scene;
+    const detail::Weights shares(prepared.arena, scene.pairs.size());
+    detail::ScrewVote vote;
+    vote.allocate(prepared.arena, scene, shares);
+    const auto peaks_at = [&](const Pose& pose) {
+      return step_between(best_peak(vote, scene, 0, false).pose, scene.frames.normalised(pose)).norm() < Real(0.2);
+    };
+    CHECK(peaks_at(decoy));
+    Options options;
+    options.prior = Prior{truth, Real(0.2), kInfinity};
+    scene.domain = scene.frames.domain(options, false);
+    CHECK(peaks_at(truth));
+  }
+}
+
 TEST_CASE("A few right lines are found among hundreds, whether or not their segments overlap") {
   for (const Real apart : {Real(0.3), Real(2)}) {
     for (const Scene& scene : {scene_named("lines-80", 400, 0.975), scene_named("lines-manhattan-70", 400, 0.9),
@@ -98,6 +125,7 @@ TEST_CASE("A few right lines are found among hundreds, whether or not their segm
         slide_sources(problem, apart, seed);
         Solver solver(problem);
         solver.options.neighbourhood = {kPi, kInfinity};  // Spares the proof that the pose is unique.
+        if (seed % 4 == 3) solver.options.prior = Prior{problem.target_from_source, 1, kInfinity};
         const Result result = solver.solve();
         CHECK(result.status == Status::kOk);
         CHECK(is_near(result.target_from_source, problem.target_from_source));
