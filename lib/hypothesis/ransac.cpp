@@ -146,6 +146,10 @@ class Ransac {
     };
     const bool by_overlap = found ? centred || (weight > 0 && (is_long || progress.is_crowded(best, plan.floor)))
                                   : progress.drawn > kLeastChunk;
+    if (draws_in_lanes(scene_) && !by_overlap && found && weight == 0 && is_weak() &&
+        progress.is_crowded(best, plan.floor)) {
+      seek_overlapping(count / 2 + 1);
+    }
     if (!by_overlap) return run_plain_round();
 
     const std::uint32_t per_triple = centred ? kMidpointsPerTriple : 1;
@@ -174,6 +178,16 @@ class Ransac {
     if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
   }
 
+  /// Beside a weak pose whose segments lie apart, a round for a right one, whose segments do not. It covers nothing.
+  void seek_overlapping(std::uint32_t count) {
+    Plan plan{
+        pool_, {}, std::min(rounds_.floor(), recalled(static_cast<Real>(rounds_.least()))), rounds_.scale(), true};
+    plan.seldom = kSeldom * kSeldom;
+    plan.midpoints = kMidpointsPerTriple;
+    rounds_.run(plan, count);
+  }
+
+  bool is_weak() const { return hypotheses_.best().evidence.log_false_alarms > kAmple; }
   /// A pose with heavy tails, and less evidence than this, may be a blur of wrong pairs.
   bool may_be_blur(Real log_false_alarms) const {
     const Hypothesis& best = hypotheses_.best();
@@ -195,8 +209,9 @@ class Ransac {
     const Hypothesis& best = hypotheses_.best();
     const Real unlike = kUnlikeSurplus * std::max(sought, best.firm_share() * static_cast<Real>(best.count));
     const Real needed = kSureHits * samples_per_hit(best);
+    const bool whole = is_narrow() && is_weak();  // It may be the sharp part of a pose nearby.
     const Span<const Index> outsiders =
-        to_front([&](Index unit) { return !contains(best.support, unit) && !contains(best.inliers, unit); });
+        to_front([&](Index unit) { return whole || (!contains(best.support, unit) && !contains(best.inliers, unit)); });
     const auto units = static_cast<Real>(outsiders.size());
     if (units < unlike) return true;
     Plan plan{outsiders, {}, rounds_.floor(), std::max(rounds_.scale(), Real(1)), best.evidence.overlap_weight > 0};
@@ -217,8 +232,7 @@ class Ransac {
   /// ample evidence has shown that right ones lie apart. A weaker one gets both kinds of round in full.
   void poll(Real wanted, Progress& progress) {
     const Evidence& evidence = hypotheses_.best().evidence;
-    const bool overlapping =
-        progress.crowd >= rounds_.floor() && (evidence.log_false_alarms > kAmple || evidence.overlap_weight > 0);
+    const bool overlapping = progress.crowd >= rounds_.floor() && (is_weak() || evidence.overlap_weight > 0);
     const std::uint32_t most = std::min(std::clamp(kLaneGrowth * progress.polled, kFirstLeaders, kMostLeaders),
                                         static_cast<std::uint32_t>(pool_.size()) - progress.polled);
     const auto count = static_cast<std::uint32_t>(std::min(wanted + 1, static_cast<Real>(most)));

@@ -90,14 +90,14 @@ TEST_CASE("A pose that midpoints miss is not lost behind a weaker one that they 
   }
 }
 
-/// Whether samples find the true pose, once another has been found.
-bool is_found_after(const Pose& other, const simulate::Problem& problem) {
+/// Whether samples find the true pose, once another has been found. Empty if that one is not beyond chance.
+std::optional<bool> is_found_after(const Pose& other, const simulate::Problem& problem) {
   PreparedScene prepared(problem);
   const detail::Scene& scene = prepared.scene;
   detail::HypothesisSet hypotheses(scene, {}, prepared.arena.take<detail::Index>(scene.pairs.size()), prepared.arena);
   detail::Meter meter({});
   hypotheses.try_pose(scene.frames.normalised(other), meter);
-  REQUIRE(hypotheses.best().evidence.significant());
+  if (!hypotheses.best().evidence.significant()) return std::nullopt;
   REQUIRE(detail::ransac(scene, hypotheses, {}, prepared.arena, meter));
   return std::any_of(hypotheses.all().begin(), hypotheses.all().end(), [&](const detail::Hypothesis* found) {
     return is_near(scene.frames.restored(found->pose), problem.target_from_source);
@@ -113,7 +113,7 @@ TEST_CASE("A pose at the stated noise is not lost behind a far sharper one with 
     lines.problem.noise = stated;
     const Pose sharper = std::exchange(lines.problem.target_from_source, lines.random.pose(3));
     for (int k = 0; k < 40; ++k) lines.add(lines.any(Kind::kLine));
-    CHECK(is_found_after(sharper, lines.solver().problem));
+    CHECK(is_found_after(sharper, lines.solver().problem).value_or(false));
 
     Scene building = scene_named("pnl-manhattan-60", 100, 0.7);
     const OwnedProblem image(building, seed);
@@ -123,8 +123,32 @@ TEST_CASE("A pose at the stated noise is not lost behind a far sharper one with 
     for (std::size_t k = 0, copied = 0; copied < 26; ++k) {
       if (!image.claims[k].right) image.matches[k] = look_alike.matches[copied++];
     }
-    CHECK(is_found_after(look_alike.target_from_source, image));
+    CHECK(is_found_after(look_alike.target_from_source, image).value_or(false));
   }
+}
+
+TEST_CASE("A pose is not lost behind a weak one whose segments lie apart, among stripes that outnumber both") {
+  if (detail::kSamples == 1) return;  // The round that finds it is drawn in lanes only.
+  Reached behind;
+  for (std::uint32_t seed = 0; seed < trials(5); ++seed) {
+    CAPTURE(seed);
+    const ShortSegments problem(300, 24, Real(0.1), seed);
+    const ShortSegments apart(300, 300, 0, seed + 1000);
+    Random random(seed);
+    for (std::size_t k = 24; k < 24 + 18; ++k) {
+      problem.matches[k] = apart.matches[k];
+      const Vector3 along = 2 * (apart.matches[k].world[1] - apart.matches[k].world[0]);
+      for (Vector3& end : problem.matches[k].world) end += along;
+    }
+    for (std::size_t k = 100; k < 300; ++k) {
+      const Vector2 pixel(random.uniform(200, 260), random.uniform(100, 350));
+      const Vector3 point = apart.target_from_source.inverse() * Vector3(0, 0, -2) + random.in_cube(Real(0.5));
+      problem.matches[k] = {{pixel, pixel + Vector2(random.normal(1), 40)}, {point, point + Vector3(0, 0, Real(0.3))}};
+    }
+    const std::optional<bool> found = is_found_after(apart.target_from_source, problem);
+    if (behind(found.has_value())) CHECK(found.value_or(false));
+  }
+  CHECK(behind.share() > 0.5);
 }
 
 TEST_CASE("One right line in 12 is found, though the map has another stretch of each than the image shows") {
