@@ -146,8 +146,7 @@ class Ransac {
     };
     const bool by_overlap = found ? centred || (weight > 0 && (is_long || progress.is_crowded(best, plan.floor)))
                                   : progress.drawn > kLeastChunk;
-    if (draws_in_lanes(scene_) && !by_overlap && found && weight == 0 && is_weak() &&
-        progress.is_crowded(best, plan.floor)) {
+    if (draws_in_lanes(scene_) && !by_overlap && found && weight == 0 && progress.is_crowded(best, plan.floor)) {
       seek_overlapping(count / 2 + 1);
     }
     if (!by_overlap) return run_plain_round();
@@ -178,7 +177,7 @@ class Ransac {
     if (kSamples > 1 && port::count_bits(progress.long_rounds) == 1) resampled_alarms_ = 0;
   }
 
-  /// Beside a weak pose whose segments lie apart, a round for a right one, whose segments do not. It covers nothing.
+  /// Beside a pose whose segments lie apart, a round for a better one whose segments do not. It covers nothing.
   void seek_overlapping(std::uint32_t count) {
     Plan plan{
         pool_, {}, std::min(rounds_.floor(), recalled(static_cast<Real>(rounds_.least()))), rounds_.scale(), true};
