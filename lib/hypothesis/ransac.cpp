@@ -30,7 +30,10 @@ class Ransac {
     const bool searched = !is_wider(wider);
     // If the noise was overstated, the true pose too has drowned among blurs. Votes can afford to look.
     const bool polled = rounds_.has_votes() && rounds_.polled() > 0;
-    if (polled && may_be_blur(kAmple / 2) && !search_at(kNarrowSearch, 0, goal.eager)) return false;
+    if (polled && may_be_blur(kAmple / 2)) {
+      if (!search_at(kNarrowSearch, 0, goal.eager)) return false;
+      rounds_.set_scale(scale_for(1));
+    }
     if (searched) return true;
     const bool found = hypotheses_.best().evidence.significant();
     return search_at(wider, found ? 0 : 3 * least_significant_count(scene_, kHintFactor), goal.eager);
@@ -179,14 +182,13 @@ class Ransac {
 
   /// Beside a pose whose segments lie apart, a round for a better one whose segments do not. It covers nothing.
   void seek_overlapping(std::uint32_t count) {
-    Plan plan{
-        pool_, {}, std::min(rounds_.floor(), recalled(static_cast<Real>(rounds_.least()))), rounds_.scale(), true};
+    const std::uint32_t floor = std::min(rounds_.floor(), recalled(static_cast<Real>(rounds_.least())));
+    Plan plan{pool_, {}, floor, rounds_.scale(), true};
     plan.seldom = kSeldom * kSeldom;
     plan.midpoints = kMidpointsPerTriple;
     rounds_.run(plan, count);
   }
 
-  bool is_weak() const { return hypotheses_.best().evidence.log_false_alarms > kAmple; }
   /// A pose with heavy tails, and less evidence than this, may be a blur of wrong pairs.
   bool may_be_blur(Real log_false_alarms) const {
     const Hypothesis& best = hypotheses_.best();
@@ -208,7 +210,8 @@ class Ransac {
     const Hypothesis& best = hypotheses_.best();
     const Real unlike = kUnlikeSurplus * std::max(sought, best.firm_share() * static_cast<Real>(best.count));
     const Real needed = kSureHits * samples_per_hit(best);
-    const bool whole = is_narrow() && is_weak();  // It may be the sharp part of a pose nearby.
+    // A weak pose may be the sharp part of a better one nearby.
+    const bool whole = is_narrow() && best.evidence.log_false_alarms > kAmple;
     const Span<const Index> outsiders =
         to_front([&](Index unit) { return whole || (!contains(best.support, unit) && !contains(best.inliers, unit)); });
     const auto units = static_cast<Real>(outsiders.size());
@@ -227,11 +230,10 @@ class Ransac {
     return hits >= kFairHits || !meter_.stopped();
   }
 
-  /// Takes the votes for up to `wanted` more leaders. Among a crowd only overlapping segments vote, unless a pose with
-  /// ample evidence has shown that right ones lie apart. A weaker one gets both kinds of round in full.
+  /// Takes the votes for up to `wanted` more leaders. Among a crowd only overlapping segments vote; but a part of the
+  /// leaders are tried again without that, and all of them if the best pose's own segments lie apart.
   void poll(Real wanted, Progress& progress) {
-    const Evidence& evidence = hypotheses_.best().evidence;
-    const bool overlapping = progress.crowd >= rounds_.floor() && (is_weak() || evidence.overlap_weight > 0);
+    const bool overlapping = progress.crowd >= rounds_.floor();
     const std::uint32_t most = std::min(std::clamp(kLaneGrowth * progress.polled, kFirstLeaders, kMostLeaders),
                                         static_cast<std::uint32_t>(pool_.size()) - progress.polled);
     const auto count = static_cast<std::uint32_t>(std::min(wanted + 1, static_cast<Real>(most)));
@@ -239,8 +241,9 @@ class Ransac {
     const Round round = rounds_.run({pool_, {}, rounds_.floor(), rounds_.scale(), overlapping, true}, count);
     progress.coverage += round.coverage;
     progress.crowd = std::max(progress.crowd, round.crowd);
-    if (overlapping && count > kFirstLeaders) {
-      const bool apart = evidence.significant() && evidence.overlap_weight == 0;
+    const Evidence& evidence = hypotheses_.best().evidence;
+    const bool apart = evidence.significant() && evidence.overlap_weight == 0;
+    if (overlapping && (apart || count > kFirstLeaders)) {
       rounds_.run({pool_, {}, rounds_.floor(), rounds_.scale(), false, true}, apart ? count : count / kLenientPart);
     }
     progress.polled += count;

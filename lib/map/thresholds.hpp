@@ -83,8 +83,9 @@ inline constexpr std::uint32_t kMostHeldBases = 16;
 /// left are drawn less than once in 10 times.
 inline constexpr std::uint32_t kMostRepeats = 32;
 
-/// So many bases are remembered for each feature of the view: more than a small view has, or a large one tries.
-inline constexpr std::size_t kKeysPerFeature = 16;
+/// So many bases are remembered for each feature of the view. A search has up to about 300; repeats of any beyond
+/// count.
+inline constexpr std::size_t kKeysPerFeature = 24;
 
 /// A sweep is shared out in chunks of at least so many blocks of the map.
 inline constexpr Index kLeastBlocks = 2;
