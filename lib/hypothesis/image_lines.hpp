@@ -13,8 +13,8 @@ namespace graff::detail {
 using Floats = port::Pack<float>::Vector;
 inline constexpr int kSamples = port::kLanesOf<Floats>;
 
-/// Whether the samples are solved a register at a time: where all are lines in an image. Even with gravity
-/// that is faster than drawing from the lines that agree with it.
+/// Whether the samples are solved a register at a time: where all are lines in an image. Gravity then only sifts
+/// their poses: in a building, too many wrong lines agree with it for it to narrow the draw.
 inline bool draws_in_lanes(const Scene& scene) {
   return kSamples > 1 && scene.distance > 0 && scene.undirected_count == 0 && scene.units.size() >= kFewPairs;
 }

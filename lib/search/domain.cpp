@@ -19,6 +19,7 @@ Vector6 way_back(const Domain& domain, const Pose& pose) {
     if (!*down) continue;
     const Vector3 turned = pose.rotation * (*down)->down_in_source;
     const Vector3& wanted = (*down)->down_in_target;
+    // By way of Vector3, so that the firmware has normalized() once.
     offer(Vector3::Zero(), Vector3(turned.cross(wanted)).normalized(), (turned - wanted).norm() - (*down)->chord);
   }
   if (const auto& near = domain.near) {
