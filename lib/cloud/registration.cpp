@@ -1,7 +1,7 @@
 // One call, from two clouds to a verdict:
 //   1. voxel_for, Scan::extract   surfels, and the empty space before each sensor   features/, cloud/scan.cpp
 //   2. PairTable::assign          the target's pairs of surfels                     cloud/pair_table.cpp
-//   3. search                     vote, fit, and rank by evidence                   cloud/search.cpp
+//   3. Search                     vote, fit, and rank by evidence                   cloud/search.cpp
 //   4. conclude                   the last fit, rivals, free motions and the covariance
 //   5. unbend                     the pose again, with the errors of the rays       cloud/bend.cpp
 
@@ -103,11 +103,11 @@ bool forget_guessed_viewpoints(const Cloud& target, const Cloud& source, Scan& f
 
 }  // namespace
 
-void conclude(const Scan& target, const Scan& source, const Findings& findings, const Domain& domain,
+void conclude(const Scan& target, const Scan& source, Span<const Finding> findings, const Domain& domain,
               Span<Index> inliers, Arena arena, CloudResult& result) {
   result.status = Status::kNoConsensus;
-  if (findings.size == 0) return;
-  const Finding& best = findings.items[0];
+  if (findings.empty()) return;
+  const Finding& best = findings[0];
   const Target fixed{&target, {}};
   Meter reserved({~Work{0}});
   List<Match> matches(arena.take<Match>(source.fine.surfels.size()));
@@ -130,11 +130,10 @@ void conclude(const Scan& target, const Scan& source, const Findings& findings, 
   for (; result.free_count < uncertainty.free_count; ++result.free_count) {
     result.free_directions[result.free_count] = uncertainty.free_steps.col(result.free_count);
   }
-  for (std::size_t k = 1; k < findings.size && result.free_count == 0; ++k) {
-    const Finding& other = findings.items[k];
+  for (std::size_t k = 1; k < findings.size() && result.free_count == 0; ++k) {
+    const Finding& other = findings[k];
     if (!is_rival(other.overlap, best.overlap)) continue;
-    const auto step = static_cast<std::uint32_t>(step_for(source.fine.surfels.size(), kRankingSurfels));
-    result.rivals[result.rival_count++] = {widened(other.target_from_source), step * other.overlap.count};
+    result.rivals[result.rival_count++] = {widened(other.target_from_source), other.inliers};
   }
   result.status = result.free_count > 0    ? Status::kDegenerate
                   : result.rival_count > 0 ? Status::kAmbiguous
@@ -156,8 +155,10 @@ void register_scans(const Scan& target, const PairTable& table, const Scan& sour
   const Work reserved = conclusion_price(target, source);
   if (meter.reserve(reserved)) {
     const Domain domain = domain_of(options);
-    const Findings findings = search(target, table, source, domain, static_cast<int>(kRounds.size()), meter, arena);
-    conclude(target, source, findings, domain, inliers, arena, result);
+    Search search(target, table, source, domain, meter, arena);
+    search.run_rounds(kRounds.size());
+    search.challenge_best();
+    conclude(target, source, search.findings(), domain, inliers, arena, result);
     meter.settle(reserved, reserved);
   }
   end(meter, result);

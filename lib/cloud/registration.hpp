@@ -20,7 +20,7 @@ void register_scans(const Scan& target, const PairTable& table, const Scan& sour
                     Span<Index> inliers, Meter& meter, Arena arena, CloudResult& result);
 
 /// The last two steps, from poses that were found.
-void conclude(const Scan& target, const Scan& source, const Findings& findings, const Domain& domain,
+void conclude(const Scan& target, const Scan& source, Span<const Finding> findings, const Domain& domain,
               Span<Index> inliers, Arena arena, CloudResult& result);
 
 inline CloudPatch patch_of(const Surfel& surfel, const SurfelSet& set) {

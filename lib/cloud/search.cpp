@@ -1,7 +1,6 @@
 #include "cloud/search.hpp"
 
 #include "cloud/surfel_icp.hpp"
-#include "core/shortlist.hpp"
 #include "evidence/thresholds.hpp"
 
 namespace graff::detail::cloud {
@@ -68,52 +67,107 @@ std::optional<Motion> held_in(const Domain& domain, const Motion& pose, const Sc
   return narrowed(*nearest);
 }
 
-Findings search(const Scan& target, const PairTable& table, const Scan& source, const Domain& domain, int most_rounds,
-                Meter& meter, Arena arena) {
-  List<Candidate> candidates(arena.take<Candidate>(kPeaks * source.coarse.surfels.size() + 1));
-  Shortlist<Finding, decltype(Findings::items)> best;
-  const Target fixed{&target, {}};
-  const float distinct = kDistinct * table.voxel;
-  const auto fit = [&](Candidate& candidate, const Schedule& schedule) {
-    candidate.target_from_source = fit_surfels({&fixed, 1}, source, candidate.target_from_source, schedule, meter);
-    return overlap_of(target, source, candidate.target_from_source, schedule.coarse, schedule.most_surfels, meter);
-  };
+Search::Search(const Scan& target, const PairTable& table, const Scan& source, const Domain& domain, Meter& meter,
+               Arena arena)
+    : target_(target),
+      table_(table),
+      source_(source),
+      domain_(domain),
+      meter_(meter),
+      candidates_(arena.take<Candidate>(kPeaks * source.coarse.surfels.size() + 1)),
+      arena_(arena) {}
 
+void Search::run_rounds(std::size_t most_rounds) {
+  const Span<const Surfel> voters = source_.coarse.surfels;
   std::size_t voted = 0;
-  for (int index = 0; index < most_rounds && voted < source.coarse.surfels.size() && !meter.stopped(); ++index) {
+  for (std::size_t index = 0; index < most_rounds && voted < voters.size() && !meter_.stopped(); ++index) {
     const Round& round = kRounds[index];
-    candidates.clear();
-    vote(target, table, source, voted, round.voters, domain, candidates, meter, arena);
+    elect(voters, voted, round, arena_);
     voted = round.voters;
-    pool(candidates, source, kPooled * table.voxel, kPooledShare, round.coarse_fits);
     if (index == 0) {
-      candidates.push_back({domain.near ? narrowed(domain.near->pose) : by_largest_planes(target, source)});
+      candidates_.push_back({domain_.near ? narrowed(domain_.near->pose) : by_largest_planes(target_, source_)});
     }
-    for (Candidate& candidate : candidates) candidate.score = fit(candidate, kCoarseFit).evidence();
-    pool(candidates, source, distinct / 2, 0, round.fine_fits);
-    for (Candidate& candidate : candidates) {
-      const Motion fitted = fit_surfels({&fixed, 1}, source, candidate.target_from_source, kFineFit, meter);
-      const std::optional<Motion> pose = held_in(domain, fitted, source);
-      if (!pose) continue;
-      const Overlap overlap = overlap_of(target, source, *pose, false, kRankingSurfels, meter);
-      if (meter.stopped()) break;
-      best.offer(
-          {*pose, overlap},
-          [](const Finding& a, const Finding& b) { return a.overlap.evidence() > b.overlap.evidence(); },
-          [&](const Finding& other) { return is_within(other.target_from_source, *pose, source, distinct); });
-    }
-    if (!best.items().empty() && best.items()[0].overlap.evidence() > kDecisive * log_poses(target, source)) break;
+    fit_coarsely(round);
+    fit_finely();
+    if (evidence() > kDecisive * log_poses(target_, source_)) break;
   }
-  Findings findings;
-  for (const Finding& finding : best.items()) findings.items[findings.size++] = finding;
-  return findings;
+}
+
+void Search::challenge_best() {
+  if (!(evidence() > 0)) return;
+  seek_twins();
+  if (findings().size() < 2 || findings()[1].overlap.evidence() < kRoughShare * evidence()) return;
+  const auto sampled = std::exchange(best_, {});
+  for (const Finding& finding : sampled.items()) rank(finding.target_from_source, kMostCloudPatches);
+  if (meter_.stopped()) best_ = sampled;
+}
+
+/// A place like the best one agrees with the same surfels. If only they vote, it stands out from the slides along walls
+/// and floors that the others add.
+void Search::seek_twins() {
+  const Motion pose = findings()[0].target_from_source;
+  Arena arena = arena_;
+  List<Index> inliers(arena.take<Index>(source_.coarse.surfels.size()));
+  const float own = overlap_of(target_, source_, pose, true, kMostCloudPatches, meter_, &inliers).evidence();
+  if (inliers.empty()) return;
+  List<Surfel> voters(arena.take<Surfel>(inliers.size()));
+  for (const Index index : inliers) voters.push_back(source_.coarse.surfels[index]);
+  const auto drop = [&](auto test) {
+    const Candidate* last = std::remove_if(candidates_.begin(), candidates_.end(), test);
+    candidates_.resize(static_cast<std::size_t>(last - candidates_.begin()));
+  };
+  elect(voters, 0, kRounds[0], arena);
+  const float most_votes = candidates_.empty() ? 0 : candidates_[0].score;
+  drop([&](const Candidate& other) { return other.score < kRoughShare * most_votes; });
+  fit_coarsely(kRounds[0]);
+  drop([&](const Candidate& other) {
+    return other.score < kFarShare * own ||
+           is_within(other.target_from_source, pose, source_, kDistinct * table_.voxel);
+  });
+  fit_finely();
+}
+
+void Search::elect(Span<const Surfel> voters, std::size_t first, const Round& round, const Arena& arena) {
+  candidates_.clear();
+  vote(target_, table_, source_, voters, first, round.voters, domain_, candidates_, meter_, arena);
+  pool(candidates_, source_, kPooled * table_.voxel, kPooledShare, round.coarse_fits);
+}
+
+void Search::fit_coarsely(const Round& round) {
+  const Target fixed{&target_, {}};
+  for (auto& [pose, score] : candidates_) {
+    pose = fit_surfels({&fixed, 1}, source_, pose, kCoarseFit, meter_);
+    score = overlap_of(target_, source_, pose, true, kCoarseFit.most_surfels, meter_).evidence();
+  }
+  pool(candidates_, source_, kDistinct * table_.voxel / 2, 0, round.fine_fits);
+}
+
+void Search::fit_finely() {
+  const Target fixed{&target_, {}};
+  for (const Candidate& candidate : candidates_) {
+    const Motion fitted = fit_surfels({&fixed, 1}, source_, candidate.target_from_source, kFineFit, meter_);
+    if (const std::optional<Motion> pose = held_in(domain_, fitted, source_)) rank(*pose, kRankingSurfels);
+  }
+}
+
+void Search::rank(const Motion& pose, std::size_t most_surfels) {
+  const Overlap overlap = overlap_of(target_, source_, pose, false, most_surfels, meter_);
+  if (meter_.stopped()) return;
+  const auto step = static_cast<std::uint32_t>(step_for(source_.fine.surfels.size(), most_surfels));
+  best_.offer(
+      {pose, overlap, step * overlap.count},
+      [](const Finding& a, const Finding& b) { return a.overlap.evidence() > b.overlap.evidence(); },
+      [&](const Finding& other) {
+        return is_within(other.target_from_source, pose, source_, kDistinct * table_.voxel);
+      });
 }
 
 bool is_rival(const Overlap& other, const Overlap& best) {
   if (other.evidence() > kCloseShare * best.evidence()) return true;
   // How much agrees depends on where each pose puts the sensors, so a lead in that alone refutes nothing.
-  // Some units intrude at a right pose too, and their count varies by its root.
-  const float excess = other.intruding - best.intruding - std::sqrt(2 * best.intruding);
+  // Some units intrude at a right pose too, and the difference of two such counts varies by the root of their sum.
+  const float excess =
+      other.intruding - best.intruding - kIntrudingDeviations * std::sqrt(other.intruding + best.intruding);
   const bool refuted = kIntrudingNats * excess > -kLogFalseAlarms;
   return !refuted && other.evidence() > kFarShare * best.evidence();
 }

@@ -109,7 +109,10 @@ inline constexpr std::array<Round, 3> kRounds = {{{48, 40, 5}, {160, 120, 8}, {4
 /// A round is the last if it finds so many times the evidence that chance explains.
 inline constexpr float kDecisive = 2;
 
-/// A sample of so many ranks poses to within a few nats.
+/// The best pose and its rivals.
+inline constexpr std::size_t kFindings = 4;
+
+/// A sample of so many ranks poses to within about a tenth of their evidence, and at times a third.
 inline constexpr std::size_t kRankingSurfels = 1024;
 
 // ---- ICP
@@ -167,6 +170,12 @@ inline constexpr float kDensestTarget = 1.5F;
 /// refutes. Where bays or steps repeat, a shift by one keeps about half, and the most overlap need not be the true one.
 inline constexpr float kCloseShare = 0.8F;
 inline constexpr float kFarShare = 0.45F;
+
+/// Of two true poses, the better is the one with fewer intruders by chance. So the other is allowed so many deviations.
+inline constexpr float kIntrudingDeviations = 2;
+
+/// Votes, and the evidence of a sample, may be out by a factor of two.
+inline constexpr float kRoughShare = kFarShare / 2;
 
 /// Of a scan's units. No two different places were found to share more than a fifth.
 inline constexpr float kMostlyAgreeing = 0.33F;

@@ -58,10 +58,10 @@ bool may_allow(const Domain& domain, const Motion& pose, float distance) {
 
 }  // namespace
 
-void vote(const Scan& target, const PairTable& table, const Scan& source, std::size_t first, std::size_t last,
-          const Domain& domain, List<Candidate>& candidates, Meter& meter, Arena arena) {
+void vote(const Scan& target, const PairTable& table, const Scan& source, Span<const Surfel> voters, std::size_t first,
+          std::size_t last, const Domain& domain, List<Candidate>& candidates, Meter& meter, Arena arena) {
   const Span<const Surfel> targets = target.coarse.surfels;
-  PairCoder coder(arena, source.coarse.surfels, table.voxel, false);
+  PairCoder coder(arena, voters, table.voxel, false);
   const Span<Count> counts = arena.take<Count>(kTurns * table.references);
   std::fill(counts.begin(), counts.end(), 0);
   const float alike = kPooled * table.voxel;
@@ -69,7 +69,7 @@ void vote(const Scan& target, const PairTable& table, const Scan& source, std::s
     const auto index = static_cast<std::size_t>(std::uint64_t{voter} * kLargePrime % coder.size());
     if (!meter.spend(coder.size() + 4 * table.references)) return;
     Random random(static_cast<std::uint32_t>(index));
-    const Surfel& reference = source.coarse.surfels[index];
+    const Surfel& reference = voters[index];
     const std::size_t cast = cast_votes(table, coder.codes_from(index), counts, random);
     meter.spend(cast / 4);
 

@@ -18,9 +18,10 @@ inline bool is_within(const Motion& a, const Motion& b, const Scan& source, floa
   return turned < square(distance) && turned + (a * source.centre - b * source.centre).squaredNorm() < square(distance);
 }
 
-/// Each of the source's surfels from `first` to `last` votes for a surfel of the target and a turn about its normal.
-/// Of the poses that the domain may allow, each adds the kPeaks with the most votes to `candidates`.
-void vote(const Scan& target, const PairTable& table, const Scan& source, std::size_t first, std::size_t last,
-          const Domain& domain, List<Candidate>& candidates, Meter& meter, Arena arena);
+/// Of some coarse surfels of the source, each from `first` to `last` is paired with the others, and votes for a surfel
+/// of the target and a turn about its normal. Of the poses that the domain may allow, each adds the kPeaks with the
+/// most votes to `candidates`.
+void vote(const Scan& target, const PairTable& table, const Scan& source, Span<const Surfel> voters, std::size_t first,
+          std::size_t last, const Domain& domain, List<Candidate>& candidates, Meter& meter, Arena arena);
 
 }  // namespace graff::detail::cloud

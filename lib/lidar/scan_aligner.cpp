@@ -82,13 +82,15 @@ void ScanAligner::search(const View& frame, const View& key, const Prediction& p
   cloud::PairTable table;
   table.allocate(arena, key.scan->coarse.capacity);
   table.assign(key.scan->coarse, false, arena);
-  const cloud::Findings found = cloud::search(*key.scan, table, *frame.scan, cloud::domain_of(options),
-                                              effort == Effort::kLargest ? 2 : 1, meter, arena);
-  if (found.size == 0 || meter.stopped()) return;
-  for (std::size_t k = 1; k < found.size; ++k) {
-    if (is_rival(found.items[k].overlap, found.items[0].overlap)) return;
+  const Domain domain = cloud::domain_of(options);
+  cloud::Search search(*key.scan, table, *frame.scan, domain, meter, arena);
+  search.run_rounds(effort == Effort::kLargest ? 2 : 1);
+  const Span<const cloud::Finding> found = search.findings();
+  if (found.empty() || meter.stopped()) return;
+  for (std::size_t k = 1; k < found.size(); ++k) {
+    if (is_rival(found[k].overlap, found[0].overlap)) return;
   }
-  best.offer(alignment_of(frame, key, found.items[0]), frame.range());
+  best.offer(alignment_of(frame, key, found[0]), frame.range());
 }
 
 void ScanAligner::descend(const View& frame, const View& key, const Prediction&, const Pose& start, Alignment& best) {

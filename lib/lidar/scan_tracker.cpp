@@ -19,7 +19,8 @@ Result locate_scan(const Anchor& anchor, const View& frame, const SolverMemory&)
     const cloud::Target fixed{&map.scan, {}};
     const cloud::Motion pose =
         fit_surfels({&fixed, 1}, *frame.scan, cloud::narrowed(frame.world_from_sensor), cloud::kFineFit, meter);
-    conclude(map.scan, *frame.scan, {{{{pose, {}}}}, 1}, {}, inliers, arena, result);
+    const cloud::Finding finding{pose, {}};
+    conclude(map.scan, *frame.scan, {&finding, 1}, {}, inliers, arena, result);
   } else {
     register_scans(map.scan, map.table, *frame.scan, {}, inliers, meter, arena, result);
   }

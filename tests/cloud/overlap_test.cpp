@@ -1,5 +1,6 @@
 #include "cloud/overlap.hpp"
 
+#include "cloud/search.hpp"
 #include "support/scans.hpp"
 
 namespace graff::test {
@@ -37,6 +38,29 @@ TEST_CASE("A plane that agrees is worth the fourth root of its surfels, so a few
     }
     CHECK(evidence_of(4, 3, coarse) > evidence_of(1, 36, coarse));
   }
+}
+
+TEST_CASE("Chance seldom refutes one of two true poses, and four times the intruders do") {
+  Random random(1);
+  const auto overlap_with = [&](std::uint32_t mean_intruders) {
+    detail::cloud::Overlap overlap;
+    overlap.telling = 100;
+    for (int unit = 0; unit < 100; ++unit) overlap.intruding += random.below(100) < mean_intruders ? 1.0F : 0.0F;
+    return overlap;
+  };
+  const auto refuted_share = [&](std::uint32_t mean_intruders, std::uint32_t other_mean) {
+    int refuted = 0;
+    for (int trial = 0; trial < 1000; ++trial) {
+      detail::cloud::Overlap best = overlap_with(mean_intruders);
+      detail::cloud::Overlap other = overlap_with(other_mean);
+      if (other.intruding < best.intruding) std::swap(best, other);
+      other.telling = 75;  // It was seen from elsewhere.
+      refuted += is_rival(other, best) ? 0 : 1;
+    }
+    return refuted / 1000.0;
+  };
+  for (const std::uint32_t mean_intruders : {1U, 2U, 4U}) CHECK(refuted_share(mean_intruders, mean_intruders) < 0.01);
+  CHECK(refuted_share(8, 32) > 0.9);
 }
 
 }  // namespace

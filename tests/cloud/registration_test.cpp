@@ -276,5 +276,36 @@ TEST_CASE("A scan is found in a map of merged scans and in one of patches, and a
   }
 }
 
+TEST_CASE("A scan of a place that a map holds twice is ambiguous between the two, however few votes each has") {
+  constexpr std::uint32_t kPlaces = 5;
+  constexpr std::size_t kMapPatches = kPlaces * kCloudPatches;
+  CloudMemory memory(kCloudPatches, kMapPatches);
+  std::vector<std::byte> bytes(cloud_map_bytes(kMapPatches));
+  for (std::uint32_t seed = 0; seed < trials(24); ++seed) {
+    Random random(seed);
+    std::vector<CloudPatch> patches;
+    std::array<Pose, kPlaces> map_from_world;
+    for (std::uint32_t place = 0; place < kPlaces; ++place) {
+      map_from_world[place] = {random.rotation(), {300 * static_cast<Real>(place), 0, 0}};
+      const Pose world_from_sensor = station(-12, random);
+      const Pose pose = map_from_world[place] * world_from_sensor;
+      const OwnedScan scan({Place::kStreet, place < 2 ? seed : seed + 100 * place}, world_from_sensor, random);
+      for (const CloudPatch& patch : extract_features(scan.cloud(), memory).patches) {
+        patches.push_back({{pose * patch.centre, pose.rotation * patch.normal, patch.noise}, patch.size});
+      }
+    }
+    const Pose truth = station(random.uniform(0, 12), random);
+    const OwnedScan query({Place::kStreet, seed}, truth, random);
+    const CloudResult result =
+        localize_cloud(prepare_cloud_map(patches, {bytes, kMapPatches}), query.cloud(), {}, memory);
+    CAPTURE(seed);
+    CHECK(result.status == Status::kAmbiguous);
+    for (const Pose& twin : {map_from_world[0] * truth, map_from_world[1] * truth}) {
+      CHECK((is_near(result.target_from_source, twin, 1, 0.1) ||
+             is_near(result.rivals[0].target_from_source, twin, 1, 0.1)));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace graff::test
