@@ -39,6 +39,11 @@ struct Box {
   bool holds(const Triple<float>& p) const {
     return std::min({p.x - low.x, p.y - low.y, p.z - low.z, high.x - p.x, high.y - p.y, high.z - p.z}) >= 0;
   }
+  template <class V>
+  V squared_distance(const Triple<V>& p) const {
+    const auto beyond = [](const V& x, float from, float to) { return square(larger(larger(from - x, x - to), V{})); };
+    return beyond(p.x, low.x, high.x) + beyond(p.y, low.y, high.y) + beyond(p.z, low.z, high.z);
+  }
   Box joined(const Box& b) const {
     return {{std::min(low.x, b.low.x), std::min(low.y, b.low.y), std::min(low.z, b.low.z)},
             {std::max(high.x, b.high.x), std::max(high.y, b.high.y), std::max(high.z, b.high.z)}};

@@ -29,6 +29,19 @@ struct Shapes {
 using Shape = Shapes<1>;
 using WideShapes = Shapes<kLanes>;
 
+template <class V>
+float lane_of(const V& x, [[maybe_unused]] int index) {
+  if constexpr (port::kLanesOf<V> == 1) {
+    return x;
+  } else {
+    return x[index];
+  }
+}
+template <class V>
+Triple<float> lane_of(const Triple<V>& v, int index) {
+  return {lane_of(v.x, index), lane_of(v.y, index), lane_of(v.z, index)};
+}
+
 /// The members of a block that are not among test(shapes), which gives the lanes that fail.
 template <class Test>
 unsigned passing(const MapBlock& block, unsigned members, float noise, Test test) {
@@ -36,6 +49,22 @@ unsigned passing(const MapBlock& block, unsigned members, float noise, Test test
   for_each_run<kLanes>(members,
                        [&](int lane, unsigned) { failed |= test(WideShapes::load(block, lane, noise)) << lane; });
   return members & ~failed;
+}
+
+/// Calls function(row, column) for each bit of some rows, and clears it. One loop has one
+/// end that cannot be foreseen, where two would have one for each row.
+template <class Function>
+void take_bits(std::array<Mask, kBlock>& rows, Function function) {
+  unsigned listed = 0;
+#pragma GCC unroll 1
+  for (unsigned row = 0; row < kBlock; ++row) listed |= (rows[row] != 0 ? 1U : 0U) << row;  // In lanes
+  while (listed != 0) {
+    const int row = port::lowest_bit(listed);
+    const unsigned bits = rows[row];
+    rows[row] = static_cast<Mask>(bits & (bits - 1));
+    listed &= listed - (rows[row] == 0 ? 1 : 0);
+    function(row, port::lowest_bit(bits));
+  }
 }
 
 inline unsigned other_kind(const WideShapes& map, const Shape& seen) {

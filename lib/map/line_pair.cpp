@@ -23,19 +23,17 @@ LinePair::LinePair(const Shape& first, const Shape& second)
 bool LinePair::is_indexed(const MapIndex& map, float noise) const {
   constexpr float kMostLists = 0.8F;  // Nine in ten reach this share of the typical, where lines lie at random.
   const auto [cosine_error, distance_error] =
-      errors_beside({{}, {}, first_.radius, noise * map.typical_tilt, noise * map.typical_shift});
+      errors_beside(Shape{{}, {}, first_.radius, noise * map.typical_tilt, noise * map.typical_shift});
   return crossing_.cosine + 2 * cosine_error < Neighbours::kLargestCosine &&
          gap_ + distance_error < kMostLists * map.typical_reach;
 }
 
 Pose LinePair::pose(const Shape& first, const Shape& second, unsigned way, Real unit) const {
-  const Frame<float> to = frame_on(first, second, sign_of(way, 0), sign_of(way, 1));
+  const Frame<float> view = view_frame(frame_on(first, second, sign_of(way, 0), sign_of(way, 1)));
   const auto vector = [](const Triple<float>& v) { return Vector3(Real(v.x), Real(v.y), Real(v.z)); };
-  const auto& [u, v, w] = axes_;
-  const Axes columns{to.turned({u.x, v.x, w.x}), to.turned({u.y, v.y, w.y}), to.turned({u.z, v.z, w.z})};
   Pose result;
-  for (int k = 0; k < 3; ++k) result.rotation.col(k) = vector(columns[k]);
-  result.translation = vector(to.origin - to.turned(along_axes(first_.centre))) / unit;
+  for (int k = 0; k < 3; ++k) result.rotation.col(k) = vector(view.axes[k]);
+  result.translation = vector(view.origin) / unit;
   return result;
 }
 

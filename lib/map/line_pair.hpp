@@ -56,38 +56,66 @@ class LinePair {
     return ways;
   }
 
-  /// The anchors that may match with one partner, by fewer operations: in angle, in moment and in the distance
-  /// between their centres, whichever way they point.
-  unsigned may_match(const WideShapes& anchors, const Shape& partner) const {
-    using L = WidestLanes;
-    using V = L::Vector;
-    const V squared_tilt = square(anchors.tilt) + (squared_tilt_ + square(partner.tilt));
-    const V angle_room = squared_tilt * (1 - square(cosine_)) + kRounding -
-                         square(L::abs(anchors.axis.dot(partner.axis)) - std::abs(cosine_));
-    if (kLanes == 1 && L::greater(angle_room, V{}) == 0) return 0;
-    const Triple<V> offset = anchors.centre - partner.centre;
-    const V squared = offset.dot(offset);
-    const V moment = offset.dot(anchors.axis.cross(everywhere(partner.axis)));
-    const V moment_room =
-        square(anchors.shift) + (square(first_.shift) + square(second_.shift) + square(partner.shift)) +
-        squared_tilt * (squared + square(distance_)) * 0.5F - square(L::abs(moment) - std::abs(moment_));
-    const V slides =
-        most_slide(first_, anchors.radius, anchors.shift) + most_slide(second_, partner.radius, partner.shift);
-    const V least = distance_ - slides;
-    const V distance_room = smaller(square(distance_ + slides) - squared, squared - least * L::abs(least));
-    return L::greater(smaller(smaller(angle_room, moment_room), distance_room), V{});
+  /// What may_match() needs of the lines that may be the first's match, or the second's.
+  template <class V>
+  struct Slack {
+    V squared_tilt;
+    V squared_shift;
+    V reach;
+  };
+  Slack<WidestLanes::Vector> slack_as_first(const WideShapes& map) const {
+    return {square(map.tilt) + squared_tilt_, square(map.shift) + (square(first_.shift) + square(second_.shift)),
+            WidestLanes::sqrt(squared_reach(first_, map.radius, map.shift))};
+  }
+  Slack<WidestLanes::Vector> slack_as_second(const WideShapes& map) const {
+    return {square(map.tilt), square(map.shift), WidestLanes::sqrt(squared_reach(second_, map.radius, map.shift))};
   }
 
-  /// The entries of the anchor's neighbours that may match. Empty if others may match too. A neighbour is taken to be
-  /// as exact as the anchor, and to hold the part that the view shows.
-  std::optional<unsigned> among(const Shape& anchor, const Neighbours& neighbours) const {
-    if (!(gap_ < neighbours.reach())) return std::nullopt;
-    const auto [cosine_error, distance_error] = errors_beside(anchor);
-    if (!(crossing_.cosine + cosine_error < Neighbours::kLargestCosine && gap_ + distance_error < neighbours.reach())) {
-      return std::nullopt;
-    }
-    return neighbours.like(crossing_, cosine_error, distance_error);
+  /// The anchors that may match with one partner in some way: the tests of match(), without their signs.
+  unsigned may_match(const WideShapes& anchors, const Slack<WidestLanes::Vector>& own, const Shape& partner,
+                     const Slack<float>& other) const {
+    using L = WidestLanes;
+    using V = L::Vector;
+    const V squared_tilt = own.squared_tilt + other.squared_tilt;
+    const V cosine = anchors.axis.dot(partner.axis);
+    const V angle_room = squared_tilt * (1 - square(cosine_)) + kRounding - square(L::abs(cosine) - std::abs(cosine_));
+    if (kLanes == 1 && L::greater(angle_room, V{}) == 0) return 0;
+    const Triple<V> offset = anchors.centre - partner.centre;
+    const V moment = offset.dot(anchors.axis.cross(everywhere(partner.axis)));
+    const V moment_room = own.squared_shift + other.squared_shift +
+                          squared_tilt * (offset.dot(offset) + square(distance_)) * 0.5F -
+                          square(L::abs(moment) - std::abs(moment_));
+    const V squared_sine = 1 - cosine * cosine;
+    const V along = offset.dot(anchors.axis);
+    const V across = offset.dot(partner.axis) - cosine * along;
+    const V second_slide =
+        L::abs(L::abs(across) - (squared_sine + square(sine_)) * (half_per_sine_ * std::abs(offset_.y)));
+    const V second_room = squared_sine * other.reach - second_slide;
+    // The second's slide moves its centre along the first too.
+    const V first_room = own.reach + L::abs(cosine) * other.reach - L::abs(L::abs(along) - std::abs(offset_.x));
+    return L::greater(smaller(smaller(angle_room, moment_room), smaller(first_room, second_room)), V{});
   }
+
+  /// Writes, for some lanes, the entries of each anchor's list that may match. Returns those whose lists are enough.
+  unsigned among(const WideShapes& anchors, const Neighbours* lists, unsigned lanes, Mask* entries) const {
+    using L = WidestLanes;
+    alignas(L::Vector) std::array<float, kLanes> reaches{};
+    for_each_lane(lanes, [&](int k) { reaches[k] = lists[k].reach(); });
+    const L::Vector reach = L::load(reaches.data());
+    const auto [cosine_error, distance_error] = errors_beside(anchors);
+    lanes &= L::greater(L::all(Neighbours::kLargestCosine), crossing_.cosine + cosine_error) &
+             L::greater(reach, gap_ + distance_error);
+    if (lanes == 0) return 0;
+    const auto window = Neighbours::window(crossing_, cosine_error, distance_error, reach);
+    for_each_lane(lanes, [&](int k) {
+      entries[k] = static_cast<Mask>(
+          lists[k].like({lane_of(window[0], k), lane_of(window[1], k), lane_of(window[2], k), lane_of(window[3], k)}));
+    });
+    return lanes;
+  }
+
+  /// Between their centres.
+  float distance() const { return distance_; }
 
   /// Whether the lists of most lines of the map reach as far as this pair needs.
   bool is_indexed(const MapIndex& map, float noise) const;
@@ -114,9 +142,12 @@ class LinePair {
     return to;
   }
 
-  /// The centre and the axis of a feature of the view.
-  std::array<Triple<float>, 2> in_own_frame(const Shape& seen) const {
-    return {along_axes(seen.centre - first_.centre), along_axes(seen.axis)};
+  /// The view's own frame, once the pair's has gone there.
+  template <class V>
+  Frame<V> view_frame(const Frame<V>& to) const {
+    const auto& [u, v, w] = axes_;
+    return {to.origin - to.turned(along_axes(first_.centre)),
+            {to.turned({u.x, v.x, w.x}), to.turned({u.y, v.y, w.y}), to.turned({u.z, v.z, w.z})}};
   }
 
   /// That of frame_on(). The translation is divided by `unit`.
@@ -134,23 +165,20 @@ class LinePair {
   Triple<float> along_axes(const Triple<float>& v) const { return {axes_[0].dot(v), axes_[1].dot(v), axes_[2].dot(v)}; }
   static float sign_of(unsigned way, unsigned line) { return (way >> line & 1U) != 0 ? -1 : 1; }
 
-  /// Of the cosine and the distance.
-  std::pair<float, float> errors_beside(const Shape& anchor) const {
-    const float map_tilt = 2 * square(anchor.tilt);
-    return {std::sqrt((squared_tilt_ + map_tilt) * (1 - square(cosine_))),
-            std::sqrt(squared_drift_ + 2 * square(anchor.shift) + map_tilt * square(anchor.radius) / 3)};
+  /// Of the cosine and the distance. A neighbour is taken to be as exact as the anchor, and to hold the part that the
+  /// view shows.
+  template <int Width, class V = typename Shapes<Width>::V>
+  std::pair<V, V> errors_beside(const Shapes<Width>& anchor) const {
+    using L = port::Lanes<Width>;
+    const V map_tilt = 2 * square(anchor.tilt);
+    return {L::sqrt((squared_tilt_ + map_tilt) * (1 - square(cosine_))),
+            L::sqrt(squared_drift_ + 2 * square(anchor.shift) + map_tilt * square(anchor.radius) / 3)};
   }
 
   /// How far a line may slide along its match. Their shifts are allowed for about three times over.
   template <class V>
   static V squared_reach(const Shape& seen, const V& radius, const V& shift) {
     return square(larger(radius, seen.radius - V{})) + 8 * (shift * shift + square(seen.shift));
-  }
-
-  /// At least the root of that.
-  template <class V>
-  static V most_slide(const Shape& seen, const V& radius, const V& shift) {
-    return larger(radius, seen.radius - V{}) + 3 * (shift + seen.shift);
   }
 
   Shape first_;

@@ -57,8 +57,9 @@ Neighbours::Neighbours(const MapIndex& map, Index slot, float limit) {
   for (; size_ < count; ++size_) {
     const Shape other = shape_at(found[size_].second);
     const Crossing<float> crossing(own.axis, other.axis, other.centre - own.centre, own.radius, other.radius);
-    entries_[size_] = (found[size_].second << kLevelBits | level_of(crossing.cosine)) << kLevelBits |
-                      level_of(crossing.distance / reach_);
+    const auto level = [](float share) { return static_cast<std::uint32_t>(level_of(share)); };
+    entries_[size_] =
+        (found[size_].second << kLevelBits | level(crossing.cosine)) << kLevelBits | level(crossing.distance / reach_);
   }
 }
 

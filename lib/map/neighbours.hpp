@@ -44,10 +44,20 @@ class Neighbours {
   /// All that cross with a smaller gap are listed.
   float reach() const { return reach_; }
 
-  /// A bit for each entry whose cosine and distance may be within the errors of these.
-  unsigned like(const Crossing<float>& crossing, float cosine_error, float distance_error) const {
-    const Range cosines(crossing.cosine, cosine_error);
-    const Range distances(crossing.distance / reach_, distance_error / reach_);
+  /// The least and the largest level of a cosine, and then of a distance.
+  template <class V>
+  static std::array<V, 4> window(const Crossing<float>& crossing, const V& cosine_error, const V& distance_error,
+                                 const V& reach) {
+    const V per_reach = 1 / reach;
+    return {level_of(crossing.cosine - cosine_error), level_of(crossing.cosine + cosine_error),
+            level_of((crossing.distance - distance_error) * per_reach),
+            level_of((crossing.distance + distance_error) * per_reach)};
+  }
+
+  /// A bit for each entry that may be in the window of this list's reach.
+  unsigned like(const std::array<float, 4>& window) const {
+    const Range cosines(window[0], window[1]);
+    const Range distances(window[2], window[3]);
     unsigned bits = 0;
 #pragma GCC unroll 1
     for (unsigned k = 0; k < kMost; ++k) {  // In lanes
@@ -62,16 +72,18 @@ class Neighbours {
   static constexpr unsigned kLevelBits = 6;
   static constexpr std::uint32_t kTop = (1U << kLevelBits) - 1;
 
-  /// Of a share from 0 to 1.
-  static std::uint32_t level_of(float share) {
-    return static_cast<std::uint32_t>(smaller(larger(share * (kTop + 1), 0.0F), float{kTop}));
+  /// Of a share from 0 to 1. Its fraction is to be cut off.
+  template <class V>
+  static V level_of(const V& share) {
+    return smaller(larger(share * float{kTop + 1}, V{}), float{kTop} - V{});
   }
 
   struct Range {
     std::uint32_t low;
     std::uint32_t width;
 
-    Range(float share, float error) : low(level_of(share - error)), width(level_of(share + error) - low) {}
+    Range(float least, float most)
+        : low(static_cast<std::uint32_t>(least)), width(static_cast<std::uint32_t>(most) - low) {}
     unsigned holds(std::uint32_t level) const { return level - low <= width ? 1 : 0; }
   };
 

@@ -39,10 +39,9 @@ Bits turn_of(const Bits& hash) {
 constexpr int kAtOnce = port::kLanesOf<port::Pack<float>::Vector>;
 
 /// Where some lines are to be looked up.
-template <int Count>
 struct Keys {
-  std::array<std::uint32_t, Count> hashes;
-  std::array<std::uint32_t, Count> bits;
+  std::array<std::uint32_t, kBlock> hashes;
+  std::array<std::uint32_t, kBlock> bits;
 
   template <class V>
   void set(int first, const Triple<V>& cell, const Triple<V>& axis, int level) {
@@ -100,45 +99,39 @@ std::optional<int> Occupancy::level_for(float error, bool ample) const {
   return error <= size_at(2) ? 1 : 2;
 }
 
-unsigned Occupancy::test(const Table& table, std::size_t block, const RotationBall& rotation,
-                         const Triple<float>& shift, float unit, int level) const {
+[[gnu::flatten]] std::array<Mask, Placements::kMost> Occupancy::test(const Lines& lines, const Placements& poses,
+                                                                     unsigned chosen, float unit, int level) const {
+  using L = port::Lanes<kAtOnce>;
   const float scale = unit / size_at(level);
-  const Triple<float> back = shift * -1.0F;
-  Keys<kBlock> keys;
-  for (int lane = 0; lane < kBlock; lane += kAtOnce) {
-    const Reader<kAtOnce, PositionBlock> position{table.positions[block], lane};
-    const Reader<kAtOnce, DirectionBlock> direction{table.directions[block], lane};
-    keys.set(lane, (turned(rotation, position.triple(PositionBlock::kSourceCentre)) - back) * scale,
-             turned(rotation, direction.triple(DirectionBlock::kSourceAxis)), level);
-  }
-  unsigned met = 0;
-  for (int lane = 0; lane < kBlock; ++lane) met |= keys.is_in(lane, entry(keys.hashes[lane])) << lane;
-  return met;
-}
-
-[[gnu::flatten]] std::uint32_t Occupancy::add_found(const Lines& lines, unsigned lanes,
-                                                    std::array<std::uint32_t, kLanes>& counts) const {
-  const float scale = 1 / size_at(kFinest);
-  std::array<Keys<kLanes>, kLinesAtOnce> keys;
-  for (std::size_t k = 0; k < kLinesAtOnce; ++k) {
-    for (int lane = 0; lane < kLanes; lane += kAtOnce) {
-      using L = port::Lanes<kAtOnce>;
-      const auto from = [&](const WidestLanes::Vector& x) {
-        return L::load(reinterpret_cast<const float*>(&x) + lane);
+  const int end = lines.first + lines.count;
+  // A look is one long chain of operations, so those of several poses overlap only if it is cut in two.
+  std::array<Keys, Placements::kMost> keys;
+  for (int lane = lines.first / kAtOnce * kAtOnce; lane < end; lane += kAtOnce) {
+    const auto triple = [&](const Row* rows) {
+      return Triple<L::Vector>{L::load(&rows[0][lane]), L::load(&rows[1][lane]), L::load(&rows[2][lane])};
+    };
+    const Triple<L::Vector> centre = triple(lines.centres);
+    const Triple<L::Vector> axis = triple(lines.axes);
+    for_each_lane(chosen, [&](int k) {
+      const auto turned = [&](const Triple<L::Vector>& v, int row) {
+        return v.x * poses.rows[row][k] + v.y * poses.rows[3 + row][k] + v.z * poses.rows[6 + row][k];
       };
-      const auto part = [&](const auto& v) { return Triple<L::Vector>{from(v.x), from(v.y), from(v.z)}; };
-      keys[k].set(lane, part(lines[k][0]) * scale, part(lines[k][1]), kFinest);
-    }
+      const auto cell = [&](int row) { return (turned(centre, row) + poses.rows[9 + row][k]) * scale; };
+      keys[k].set<L::Vector>(lane, {cell(0), cell(1), cell(2)}, {turned(axis, 0), turned(axis, 1), turned(axis, 2)},
+                             level);
+    });
   }
-  std::uint32_t sum = 0;
-  for (; lanes != 0; lanes &= lanes - 1) {
-    const int lane = port::lowest_bit(lanes);
-    std::uint32_t found = 0;
-    for (const Keys<kLanes>& key : keys) found += key.is_in(lane, entry(key.hashes[lane]));
-    counts[lane] += found;
-    sum += found;
+  std::array<Mask, Placements::kMost> met{};
+  for (int first = lines.first; first < end; first += kLeastLines) {
+    for_each_lane(chosen, [&](int k) {
+      unsigned found = 0;
+      for (int lane = kLeastLines - 1; lane >= 0; --lane) {
+        found = 2 * found + keys[k].is_in(first + lane, entry(keys[k].hashes[first + lane]));
+      }
+      met[k] |= static_cast<Mask>(found << (first - lines.first));
+    });
   }
-  return sum;
+  return met;
 }
 
 }  // namespace graff::detail

@@ -7,6 +7,35 @@
 
 namespace graff::detail {
 
+/// Calls function(lane) for some lanes, of which there is at least one.
+template <class Function>
+void for_each_lane(unsigned lanes, Function function) {
+  if constexpr (kLanes == 1) return function(0);
+  for (; lanes != 0; lanes &= lanes - 1) function(port::lowest_bit(lanes));
+}
+
+/// Poses of a view, by entry.
+struct alignas(WidestLanes::Vector) Placements {
+  static constexpr int kMost = kLanes > 1 ? 32 : 1;
+
+  /// The columns of the rotation, and then the translation.
+  std::array<std::array<float, kMost>, 12> rows;
+
+  template <int Width, class V>
+  void set(int first, const std::array<Triple<V>, 3>& columns, const Triple<V>& shift) {
+    for (std::size_t k = 0; k < 4; ++k) {
+      const Triple<V>& column = k < 3 ? columns[k] : shift;
+      port::Lanes<Width>::store(&rows[3 * k][first], column.x);
+      port::Lanes<Width>::store(&rows[3 * k + 1][first], column.y);
+      port::Lanes<Width>::store(&rows[3 * k + 2][first], column.z);
+    }
+  }
+  void set(int index, const Pose& pose) {
+    for (int k = 0; k < 12; ++k)
+      rows[k][index] = static_cast<float>(k < 9 ? pose.rotation(k % 3, k / 3) : pose.translation[k - 9]);
+  }
+};
+
 class Occupancy {
  public:
   static constexpr std::size_t kCellsPerFeature = 32;
@@ -23,16 +52,19 @@ class Occupancy {
   /// sought is `ample` enough to stand out from that.
   std::optional<int> level_for(float error, bool ample) const;
 
-  /// The lanes of a block whose sources may lie on a line. They are moved by the pose, and then multiplied by `unit`.
-  unsigned test(const Table& table, std::size_t block, const RotationBall& rotation, const Triple<float>& shift,
-                float unit, int level) const;
+  /// Some lanes of a block, from three rows each. They start and end at a multiple of kLeastLines.
+  struct Lines {
+    const Row* centres;
+    const Row* axes;
+    int first = 0;
+    int count = kBlock;
+  };
+  static constexpr int kLeastLines = kLanes > 1 ? 8 : kBlock;
 
-  /// Centres and axes in the map's frame, at another pose in each lane.
-  static constexpr std::size_t kLinesAtOnce = 4;
-  using Lines = std::array<std::array<Triple<WidestLanes::Vector>, 2>, kLinesAtOnce>;
-
-  /// Adds to the counts of some lanes their lines that the finest level finds, and returns the sum of those.
-  std::uint32_t add_found(const Lines& lines, unsigned lanes, std::array<std::uint32_t, kLanes>& counts) const;
+  /// For each of the chosen poses, the lines that may lie on one of the map, from the lowest bit. They are moved by the
+  /// pose, and then multiplied by `unit`.
+  std::array<Mask, Placements::kMost> test(const Lines& lines, const Placements& poses, unsigned chosen, float unit,
+                                           int level) const;
 
  private:
   float size_at(int level) const;

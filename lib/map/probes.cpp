@@ -23,6 +23,18 @@ Probes::Probes(const Query& query, const Base& base, Real share, bool ample)
   }
   const Real planes = 1 - static_cast<Real>(query.line_count) / static_cast<Real>(query.slots.size());
   least_rate_ = kFineRecall * static_cast<float>(share - planes);
+  if constexpr (kLanes > 1) {
+    for (const Base::Probe& probe : probes) {
+      const Flat& flat = query.scene.pairs[probe.feature].source;
+      if (flat.dim != 1 || !sifts()) continue;
+      const int place = probe_lines_.count++;
+      auto& rows = probe_lines_.blocks[place / kBlock].rows;
+      for (int k = 0; k < 3; ++k) {
+        rows[k][place % kBlock] = static_cast<float>(flat.centre[k]);
+        rows[3 + k][place % kBlock] = static_cast<float>(flat.axis()[k]);
+      }
+    }
+  }
 }
 
 float Probes::sifting_rate(const Tally& by_chance) const {
@@ -65,17 +77,22 @@ std::uint32_t Probes::test(const Pose& pose, Meter& meter) const {
   return count;
 }
 
+Occupancy::Lines Probes::lines_of(std::size_t block) const {
+  const Table& table = query_.scene.table;
+  return {&table.positions[block].rows[PositionBlock::kSourceCentre],
+          &table.directions[block].rows[DirectionBlock::kSourceAxis]};
+}
+
 /// Calls goes_on(block, met) for each block of the view in turn, with the lines that the grid finds. False if it stops.
 template <class Function>
 bool Probes::for_each_look(const Pose& pose, int level, Tally& tally, Meter& meter, Function goes_on) const {
   const Scene& scene = query_.scene;
-  const RotationBall rotation = ball_around(pose.rotation, 0);
-  const Triple<float> shift = to_floats(pose.translation);
+  Placements placed;
+  placed.set(0, pose);
   const auto unit = static_cast<float>(scene.frames.source.unit);
   for (std::size_t block = 0; block < scene.blocks(); ++block) {
     if (!meter.spend(2 * work::kMapBlock)) return false;
-    const unsigned met =
-        scene.fitted[block] & query_.map.occupancy.test(scene.table, block, rotation, shift, unit, level);
+    const unsigned met = scene.fitted[block] & query_.map.occupancy.test(lines_of(block), placed, 1, unit, level)[0];
     tally.met += port::count_bits(met);
     tally.tried += port::count_bits(scene.fitted[block]);
     if (!goes_on(block, met)) return false;
@@ -103,6 +120,57 @@ Candidate Probes::look_up(const Pose& pose, int level, Real bar, Tally& tally, M
     return !lags(score, expected, expected);
   });
   return kept_up && Real(score) > bar ? Candidate{pose, tally.met - before, Real(score)} : Candidate{};
+}
+
+unsigned Probes::sift(const Placements& poses, unsigned chosen, Real bar, Tallies& tallies, Meter& meter) const {
+  return level_ ? keeping_up(poses, chosen, *level_, bar, tallies.scored, meter)
+                : holding(poses, chosen, tallies.sifted, meter);
+}
+
+/// As may_hold(), by the probes alone.
+unsigned Probes::holding(const Placements& poses, unsigned chosen, Tally& tally, Meter& meter) const {
+  constexpr int kStep = Occupancy::kLeastLines;
+  const auto unit = static_cast<float>(query_.scene.frames.source.unit);
+  const float rate = sifting_rate(tally);
+  std::array<int, Placements::kMost> found{};
+  for (int first = 0; first + kStep <= probe_lines_.count && chosen != 0; first += kStep) {
+    if (!meter.spend(2 * work::kMapBlock * port::count_bits(chosen))) return 0;
+    tally.tried += kStep * port::count_bits(chosen);
+    const auto& rows = probe_lines_.blocks[first / kBlock].rows;
+    const auto met = query_.map.occupancy.test({rows.data(), &rows[3], first % kBlock, kStep}, poses, chosen, unit,
+                                               Occupancy::kFinest);
+    const float expected = rate * static_cast<float>(first + kStep);
+    const float least = expected - kLaggingDeviations * std::sqrt((1 - rate) * expected);
+    for_each_lane(chosen, [&](int k) {
+      tally.met += port::count_bits(met[k]);
+      found[k] += port::count_bits(met[k]);
+      chosen &= ~((static_cast<float>(found[k]) < least ? 1U : 0U) << k);
+    });
+  }
+  return chosen;
+}
+
+/// As look_up().
+unsigned Probes::keeping_up(const Placements& poses, unsigned chosen, int level, Real bar, Tally& tally,
+                            Meter& meter) const {
+  const Scene& scene = query_.scene;
+  const auto unit = static_cast<float>(scene.frames.source.unit);
+  const float each = static_cast<float>(bar) / static_cast<float>(scene.blocks());
+  std::array<float, Placements::kMost> scores{};
+  for (std::size_t block = 0; block < scene.blocks() && chosen != 0; ++block) {
+    if (!meter.spend(2 * work::kMapBlock * port::count_bits(chosen))) return 0;
+    tally.tried += port::count_bits(scene.fitted[block]) * port::count_bits(chosen);
+    const auto found = query_.map.occupancy.test(lines_of(block), poses, chosen, unit, level);
+    const float expected = each * static_cast<float>(block + 1);
+    const float least = block + 1 == scene.blocks() ? expected : expected - kLaggingDeviations * std::sqrt(expected);
+    for_each_lane(chosen, [&](int k) {
+      const unsigned met = scene.fitted[block] & found[k];
+      tally.met += port::count_bits(met);
+      scores[k] += query_.solitude.sum(block, met);
+      chosen &= ~((scores[k] < least ? 1U : 0U) << k);
+    });
+  }
+  return chosen;
 }
 
 }  // namespace graff::detail

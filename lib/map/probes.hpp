@@ -32,18 +32,33 @@ class Probes {
   /// Of the map's grid, if that is used.
   std::optional<int> level() const { return level_; }
 
-  /// Whether its finest level is used first; and the share of lines that this finds at a right pose, if it has found
-  /// those of the tally by chance.
-  bool sifts() const { return least_rate_ > 0; }
-  float sifting_rate(const Tally& by_chance) const;
-
   /// By the grid, or else by the test. The count is 0 if it fails, or scores no more than `bar`.
   Candidate score(const Pose& pose, Real bar, Tallies& tallies, Meter& meter) const;
+
+  /// Of the chosen poses, those that the grid gives no cause to give up. It is quicker at that than score().
+  bool can_sift(Real bar) const { return level_ ? bar > 0 : probe_lines_.count >= Occupancy::kLeastLines; }
+  unsigned sift(const Placements& poses, unsigned chosen, Real bar, Tallies& tallies, Meter& meter) const;
 
   /// The share of the base and its probes that agree with a pose that was scored.
   Real share_of(const Candidate& candidate, Meter& meter) const;
 
  private:
+  /// The probes that are lines, as rows of centres and of axes.
+  struct ProbeLines {
+    struct alignas(64) Block {
+      std::array<Row, 6> rows{};
+    };
+    std::array<Block, (kLanes > 1 ? blocks_for(Base::kMostProbes) : 0)> blocks;
+    int count = 0;
+  };
+
+  /// Whether the finest level is used first; and the share of lines that this finds at a right pose, if it has found
+  /// those of the tally by chance.
+  bool sifts() const { return least_rate_ > 0; }
+  float sifting_rate(const Tally& by_chance) const;
+  Occupancy::Lines lines_of(std::size_t block) const;
+  unsigned holding(const Placements& poses, unsigned chosen, Tally& tally, Meter& meter) const;
+  unsigned keeping_up(const Placements& poses, unsigned chosen, int level, Real bar, Tally& tally, Meter& meter) const;
   std::uint32_t test(const Pose& pose, Meter& meter) const;
   template <class Function>
   bool for_each_look(const Pose& pose, int level, Tally& tally, Meter& meter, Function goes_on) const;
@@ -54,7 +69,8 @@ class Probes {
   const Base& base_;
   Real share_;
   std::optional<int> level_;
-  float least_rate_ = 0;  // The same, with none by chance
+  float least_rate_ = 0;  // The sifting rate, with none by chance
+  ProbeLines probe_lines_;
 };
 
 }  // namespace graff::detail

@@ -1,6 +1,5 @@
 #include "map/query.hpp"
 
-#include "core/shortlist.hpp"
 #include "cost/residual.hpp"
 #include "evidence/thresholds.hpp"
 
@@ -74,30 +73,36 @@ Shape Query::shape(Index feature, const Pose& pose, Real tolerance, Real turn, R
 
 std::uint32_t Query::match(const Pose& pose, Real error, Real tolerance, Masks set) {
   fill_first(set, 0);
-  for (Index feature = 0; feature < slots.size() && meter_->spend(work::kSplit); ++feature) {
-    FlatPair& pair = scene.flats[feature];
-    const Shape seen = shape(feature, pose, tolerance, error, error * (pair.source.centre.norm() + Real(0.5)));
-    // A rough measure leaves two candidates, and a rough pose needs only the first.
-    const float noise = map_noise(tolerance);
-    Shortlist<std::pair<float, Index>, std::array<std::pair<float, Index>, 2>> nearest;
-    for_each_under(seen, tolerance, *meter_, [&](Index slot) {
-      if (!meter_->spend(work::kMahalanobis)) return;
-      nearest.offer(
-          {misfit(Shape::load(map.blocks[slot / kBlock], static_cast<int>(slot % kBlock), noise), seen), slot});
-    });
-    const Span<const std::pair<float, Index>> found = nearest.items();
-    if (found.empty() || !meter_->spend(work::kTerm)) continue;
-    insert(set, feature);
-    if (std::exchange(slots[feature], found[0].second) != found[0].second) pair.target = flat_at(found[0].second);
-    const bool close = found.size() > 1 && error == 0 && found[1].first <= 2 * found[0].first;
-    if (!close || !meter_->spend(3 * work::kTerm)) continue;
-    const FlatPair other{flat_at(found[1].second), pair.source};
-    if (squared_mahalanobis(other, pose) < squared_mahalanobis(pair, pose)) {
-      pair.target = other.target;
-      slots[feature] = found[1].second;
+  for (Index first = 0; first < slots.size(); first += kNearestAtOnce) {
+    const std::size_t size = kNearestAtOnce > 1 ? std::min<std::size_t>(kNearestAtOnce, slots.size() - first) : 1;
+    if (!meter_->spend(2 * work::kSplit * size)) break;
+    std::array<Shape, kNearestAtOnce> seen;
+    for (Index k = 0; k < size; ++k) {
+      const Real arm = scene.pairs[first + k].source.centre.norm() + Real(0.5);
+      seen[k] = shape(first + k, pose, tolerance, error, error * arm);
+    }
+    const auto nearest = find_nearest(map, {seen.data(), size}, map_noise(tolerance), *meter_);
+    unsigned found = 0;
+    for (Index k = 0; k < size; ++k) found |= (nearest[k].empty() ? 0U : 1U) << k;
+    for (; found != 0 && meter_->spend(work::kTerm); found &= found - 1) {
+      const int k = kNearestAtOnce > 1 ? port::lowest_bit(found) : 0;
+      insert(set, first + k);
+      take_nearer(first + k, nearest[k], error == 0 ? &pose : nullptr);
     }
   }
   return static_cast<std::uint32_t>(count(set));
+}
+
+/// Their misfits are only a rough measure, so an exact pose decides between two that are close.
+void Query::take_nearer(Index feature, const NearestTwo& nearest, const Pose* exact) {
+  FlatPair& pair = scene.flats[feature];
+  if (std::exchange(slots[feature], nearest.slot(0)) != nearest.slot(0)) pair.target = flat_at(nearest.slot(0));
+  if (exact == nullptr || !(nearest.misfit(1) <= 2 * nearest.misfit(0)) || !meter_->spend(3 * work::kTerm)) return;
+  const FlatPair other{flat_at(nearest.slot(1)), pair.source};
+  if (squared_mahalanobis(other, *exact) < squared_mahalanobis(pair, *exact)) {
+    pair.target = other.target;
+    slots[feature] = nearest.slot(1);
+  }
 }
 
 Real Query::crowding(Index feature, const Pose& pose, Real scale) {

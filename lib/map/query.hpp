@@ -2,7 +2,7 @@
 
 #include "graff/map/localize.hpp"
 #include "input/scene.hpp"
-#include "map/kernel.hpp"
+#include "map/nearest.hpp"
 #include "search/weights.hpp"
 
 namespace graff::detail {
@@ -59,20 +59,19 @@ class Query final : public Matcher {  // NOLINT(cppcoreguidelines-virtual-class-
   template <class Function>
   bool for_each_under(const Shape& seen, Real tolerance, Meter& meter, Function function) const {
     const float noise = map_noise(tolerance);
-    const float margin = seen.shift + noise * map.largest_shift + std::min(seen.tilt, 1.0F) * std::abs(seen.radius);
     return meter.spend(work::kSplit) &&
-           map.for_each_block_in(Box::around(seen.centre, seen.axis, seen.radius, margin), work::kMapBlock, meter,
-                                 [&](Index block) {
-                                   const auto test = [&](const WideShapes& shapes) { return not_under(shapes, seen); };
-                                   for (unsigned left = passing(map.blocks[block], map.members(block), noise, test);
-                                        left != 0; left &= left - 1) {
-                                     function(block * kBlock + port::lowest_bit(left));
-                                   }
-                                 });
+           map.for_each_block_in(box_under(map, seen, noise), work::kMapBlock, meter, [&](Index block) {
+             const auto test = [&](const WideShapes& shapes) { return not_under(shapes, seen); };
+             for (unsigned left = passing(map.blocks[block], map.members(block), noise, test); left != 0;
+                  left &= left - 1) {
+               function(block * kBlock + port::lowest_bit(left));
+             }
+           });
   }
 
  private:
   void find_median_tilt();
+  void take_nearer(Index feature, const NearestTwo& nearest, const Pose* exact);
 
   Meter* meter_;
   Real median_tilt_variance_ = 0;

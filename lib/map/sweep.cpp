@@ -1,6 +1,7 @@
 #include "map/sweep.hpp"
 
 #include "hypothesis/minimal_sample.hpp"
+#include "map/anchors.hpp"
 #include "map/thresholds.hpp"
 
 namespace graff::detail {
@@ -46,7 +47,7 @@ Sweep::Sweep(const Query& query, const Base& base, const HypothesisSet& hypothes
 
 void Sweep::search(int chunk, int chunks, Swept& swept, Meter& meter) const {
   const auto blocks = static_cast<Index>(query_.map.blocks.size());
-  const Index run = 1 + blocks / (kMostChunks * kLeastRuns);
+  const Index run = std::max(1 + blocks / (kMostChunks * kLeastRuns), kLeastBlocks);
   const auto for_each_block = [&](auto function) {
     for (Index first = static_cast<Index>(chunk) * run; first < blocks; first += static_cast<Index>(chunks) * run) {
       for (Index block = first; block < std::min(first + run, blocks) && meter.spend(2 * work::kMapBlock); ++block) {
@@ -58,11 +59,11 @@ void Sweep::search(int chunk, int chunks, Swept& swept, Meter& meter) const {
     for_each_block([&](Index block) { search_groups(block, swept, meter); });
     return;
   }
-  Sieve sieve(query_, base_, *line_pair_, probes_, noise_);
+  Sieve sieve(query_, *line_pair_, probes_, noise_);
   Anchors waiting;
   for_each_block([&](Index block) { search_line_pairs(*line_pair_, block, waiting, sieve, swept, meter); });
   search_beyond_index(*line_pair_, waiting, sieve, swept, meter);
-  drain(*line_pair_, sieve, swept, meter);
+  drain(*line_pair_, sieve, swept, meter, true);
 }
 
 void Sweep::search_groups(Index block, Swept& swept, Meter& meter) const {
@@ -87,27 +88,23 @@ void Sweep::search_groups(Index block, Swept& swept, Meter& meter) const {
 void Sweep::search_line_pairs(const LinePair& pair, Index block, Anchors& waiting, Sieve& sieve, Swept& swept,
                               Meter& meter) const {
   const MapIndex& map = query_.map;
-  const unsigned anchors = candidates(0, block, {});
+  unsigned anchors = candidates(0, block, {});
   if (!meter.spend(work::kMapBlock * port::count_bits(anchors))) return;
-  // All are looked up before any branch depends on them.
-  std::array<Mask, kBlock> entries;
-  unsigned listed = 0;
-  unsigned unlisted = 0;
-  for (unsigned left = anchors; left != 0; left &= left - 1) {
+  for (unsigned left = query_.whereabouts ? anchors : 0; left != 0; left &= left - 1) {
     const int lane = port::lowest_bit(left);
+    anchors &= ~((within_reach(0, block * kBlock + lane) ? 0U : 1U) << lane);
+  }
+  // All are looked up before any branch depends on them.
+  std::array<Mask, kBlock> entries{};
+  unsigned unlisted = anchors;
+  for_each_run<kLanes>(anchors, [&](int lane, unsigned members) {
+    const WideShapes shapes = WideShapes::load(map.blocks[block], lane, noise_);
+    unlisted &= ~(pair.among(shapes, &map.neighbours[block * kBlock + lane], members >> lane, &entries[lane]) << lane);
+  });
+  take_bits(entries, [&](int lane, int entry) {
     const Index anchor = block * kBlock + lane;
-    if (!within_reach(0, anchor)) continue;
-    const std::optional<unsigned> found = pair.among(shape_at(anchor), map.neighbours[anchor]);
-    entries[lane] = static_cast<Mask>(found.value_or(0));
-    listed |= (entries[lane] != 0 ? 1U : 0U) << lane;
-    unlisted |= (found ? 0U : 1U) << lane;
-  }
-  for (; listed != 0; listed &= listed - 1) {
-    const Index anchor = block * kBlock + port::lowest_bit(listed);
-    for (unsigned left = entries[port::lowest_bit(listed)]; left != 0; left &= left - 1) {
-      if (sieve.add(anchor, map.neighbours[anchor].slot(port::lowest_bit(left)))) drain(pair, sieve, swept, meter);
-    }
-  }
+    if (sieve.add(anchor, map.neighbours[anchor].slot(entry))) drain(pair, sieve, swept, meter);
+  });
   for (; unlisted != 0 && meter.spend(work::kSplit); unlisted &= unlisted - 1) {
     const Index anchor = block * kBlock + port::lowest_bit(unlisted);
     const Shape shape = shape_at(anchor);
@@ -122,35 +119,25 @@ void Sweep::search_line_pairs(const LinePair& pair, Index block, Anchors& waitin
 /// Tries each line in the box with all the anchors at once, and empties them.
 void Sweep::search_beyond_index(const LinePair& pair, Anchors& anchors, Sieve& sieve, Swept& swept,
                                 Meter& meter) const {
-  const unsigned filled = (1U << std::exchange(anchors.size, 0)) - 1;
-  if (filled == 0) return;
+  if (anchors.size == 0) return;
   const MapIndex& map = query_.map;
-  const WideShapes firsts = gathered(map, anchors.slots, noise_);
+  const AnchorLanes lanes(map, pair, anchors.slots, std::exchange(anchors.size, 0), noise_);
   map.for_each_block_in(anchors.box, work::kMapBlock, meter, [&](Index block) {
-    const MapBlock& rows = map.blocks[block];
-    const unsigned partners =
-        passing(rows, map.members(block), noise_, [&](const WideShapes& shapes) { return unfit(1, shapes); });
-    if (!meter.spend(port::count_bits(partners))) return;
-    std::array<Mask, kBlock> lanes;
-    unsigned matched = 0;
-    for (unsigned left = partners; left != 0; left &= left - 1) {
-      const int place = port::lowest_bit(left);
-      lanes[place] = static_cast<Mask>(filled & pair.may_match(firsts, Shape::load(rows, place, noise_)));
-      matched |= (lanes[place] != 0 ? 1U : 0U) << place;
-    }
-    for (; matched != 0; matched &= matched - 1) {
-      const Index partner = block * kBlock + port::lowest_bit(matched);
-      for (unsigned left = lanes[partner % kBlock]; left != 0; left &= left - 1) {
-        const Index anchor = anchors.slots[port::lowest_bit(left)];
-        if (anchor != partner && sieve.add(anchor, partner)) drain(pair, sieve, swept, meter);
-      }
-    }
+    lanes.for_each_pair(
+        map.blocks[block], map.members(block), meter, [&](const WideShapes& shapes) { return unfit(1, shapes); },
+        [&](int partner_lane, int anchor_lane) {
+          const Index anchor = anchors.slots[anchor_lane];
+          const Index partner = block * kBlock + partner_lane;
+          if (anchor != partner && sieve.add(anchor, partner)) drain(pair, sieve, swept, meter);
+        });
   });
 }
 
-void Sweep::drain(const LinePair& pair, Sieve& sieve, Swept& swept, Meter& meter) const {
+void Sweep::drain(const LinePair& pair, Sieve& sieve, Swept& swept, Meter& meter, bool last) const {
+  // The best pose counts as met without a place on the shortlist.
+  const Real bar = swept.met_best || !hypotheses_.best().evidence.significant() ? bar_of(swept) : bar_;
   sieve.drain(
-      swept.tallies.sifted, meter, [&](const WideShapes& partners) { return unfit(1, partners); },
+      last, bar, swept.tallies, meter, [&](const WideShapes& partners) { return unfit(1, partners); },
       [&](Index anchor, Index partner, unsigned way) { try_way(pair, anchor, partner, way, swept, meter); });
 }
 
@@ -174,7 +161,7 @@ Shape Sweep::shape_at(Index slot) const {
 }
 
 /// The lanes that cannot match a member, whatever the others match.
-unsigned Sweep::unfit(int member, const WideShapes& shapes) const {
+[[gnu::always_inline]] inline unsigned Sweep::unfit(int member, const WideShapes& shapes) const {
   const Domain& domain = query_.scene.domain;
   unsigned failed = domain.near ? not_under(shapes, members_[member]) : other_kind(shapes, members_[member]);
   if (domain.level) {
@@ -231,6 +218,12 @@ bool Sweep::leads_to(const Hypothesis& hypothesis, const Slots& slots) const {
   return true;
 }
 
+/// For a place on the shortlist.
+Real Sweep::bar_of(const Swept& swept) const {
+  const Candidate* last = swept.candidates.last();
+  return std::max(bar_, last != nullptr ? last->score : 0);
+}
+
 void Sweep::try_pose(const Pose& pose, const Slots& slots, Swept& swept, Meter& meter) const {
   if (!query_.scene.may_allow(pose, base_.turn / 2) ||
       (query_.whereabouts && (pose.translation - *query_.whereabouts).squaredNorm() > 1)) {
@@ -246,9 +239,7 @@ void Sweep::try_pose(const Pose& pose, const Slots& slots, Swept& swept, Meter& 
       return;
     }
   }
-  const Candidate* last = swept.candidates.last();
-  const Candidate candidate =
-      probes_.score(pose, std::max(bar_, last != nullptr ? last->score : 0), swept.tallies, meter);
+  const Candidate candidate = probes_.score(pose, bar_of(swept), swept.tallies, meter);
   if (candidate.count > 0) offer(swept.candidates, candidate, base_.alike(), kPlaceWidth);
 }
 

@@ -42,10 +42,11 @@ class Sweep {
   void search_line_pairs(const LinePair& pair, Index block, Anchors& waiting, Sieve& sieve, Swept& swept,
                          Meter& meter) const;
   void search_beyond_index(const LinePair& pair, Anchors& anchors, Sieve& sieve, Swept& swept, Meter& meter) const;
-  void drain(const LinePair& pair, Sieve& sieve, Swept& swept, Meter& meter) const;
+  void drain(const LinePair& pair, Sieve& sieve, Swept& swept, Meter& meter, bool last = false) const;
   void try_way(const LinePair& pair, Index anchor, Index partner, unsigned way, Swept& swept, Meter& meter) const;
   void try_match(const Slots& slots, Swept& swept, Meter& meter) const;
   void try_pose(const Pose& pose, const Slots& slots, Swept& swept, Meter& meter) const;
+  Real bar_of(const Swept& swept) const;
   bool leads_to(const Hypothesis& hypothesis, const Slots& slots) const;
 
   const Query& query_;

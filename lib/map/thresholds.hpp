@@ -87,7 +87,7 @@ inline constexpr std::uint32_t kMostRepeats = 32;
 /// count.
 inline constexpr std::size_t kKeysPerFeature = 24;
 
-/// A sweep is shared out in chunks of at least so many blocks of the map.
+/// A sweep is shared out in chunks, and runs, of at least so many blocks of the map.
 inline constexpr Index kLeastBlocks = 2;
 
 /// A chunk is spread over the map in at least so many runs of blocks. Within a run they share their neighbours in the

@@ -17,6 +17,13 @@ detail::WideShapes in_every_lane(const detail::Shape& one) {
           L::all(one.shift)};
 }
 
+bool may_match(const detail::LinePair& pair, const detail::Shape& anchor, const detail::Shape& partner) {
+  const detail::WideShapes anchors = in_every_lane(anchor);
+  const auto [tilt, shift, reach] = pair.slack_as_second(in_every_lane(partner));
+  const auto first = [](const auto& x) { return detail::lane_of(x, 0); };
+  return pair.may_match(anchors, pair.slack_as_first(anchors), partner, {first(tilt), first(shift), first(reach)}) != 0;
+}
+
 TEST_CASE("Two lines match their copies in the right way and at the right pose, unless one has slid off its own") {
   Random random(1);
   Reached slid_off;
@@ -43,14 +50,14 @@ TEST_CASE("Two lines match their copies in the right way and at the right pose, 
     const detail::LinePair pair(seen[0], seen[1]);
     const detail::LinePair::Ways ways = pair.match(in_every_lane(mapped[0]), in_every_lane(mapped[1]));
     CHECK((ways[way] == 0) == slid_off(farthest > 1));
-    CHECK((ways[way] == 0 || pair.may_match(in_every_lane(mapped[0]), mapped[1]) != 0));
+    CHECK((ways[way] == 0 || may_match(pair, mapped[0], mapped[1])));
     CHECK(step_between(pair.pose(mapped[0], mapped[1], way, 1), truth).norm() < Real(1e-3));
 
     // Along their common perpendicular
     mapped[1].centre = mapped[1].centre + mapped[0].axis.cross(mapped[1].axis) * 0.2F;
     CHECK(pair.match(in_every_lane(mapped[0]), in_every_lane(mapped[1]))[way] == 0);
     mapped[1].centre = detail::to_floats(truth * random.in_cube(2));
-    strangers_pass(pair.may_match(in_every_lane(mapped[0]), mapped[1]) != 0);
+    strangers_pass(may_match(pair, mapped[0], mapped[1]));
   }
   CHECK(strangers_pass.share() < 0.05);
   CHECK(slid_off.share() > 0.2);
@@ -86,7 +93,8 @@ TEST_CASE("A line's list of neighbours has every line that crosses within its re
                                              second.radius);
       CHECK(std::abs(double{crossing.distance} - distance) < 1e-4);
       bool found = false;
-      for (unsigned like = map.neighbours[slot].like(crossing, 1e-3F, 1e-3F); like != 0; like &= like - 1) {
+      const auto window = detail::Neighbours::window(crossing, 1e-3F, 1e-3F, map.neighbours[slot].reach());
+      for (unsigned like = map.neighbours[slot].like(window); like != 0; like &= like - 1) {
         found |= map.neighbours[slot].slot(port::lowest_bit(like)) == other;
         ++listed;
       }

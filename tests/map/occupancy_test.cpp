@@ -1,7 +1,8 @@
 #include "map/occupancy.hpp"
 
+#include "map/probes.hpp"
 #include "support/flats.hpp"
-#include "support/places.hpp"
+#include "support/query.hpp"
 
 namespace graff::test {
 namespace {
@@ -28,10 +29,14 @@ TEST_CASE("The grid finds each line that is near one of the map, and few that ar
   }
   const Tabled view(pairs);
   const auto share_met = [&](const Pose& pose, int level) {
+    detail::Placements poses{};
+    const int place = static_cast<int>(random.below(detail::Placements::kMost));
+    poses.set(place, pose);
     int met = 0;
     for (std::size_t block = 0; block < view.table.blocks(); ++block) {
-      met += port::count_bits(grid.test(view.table, block, detail::ball_around(pose.rotation, 0),
-                                        detail::to_floats(pose.translation), 1, level));
+      const detail::Occupancy::Lines lines{&view.table.positions[block].rows[detail::PositionBlock::kSourceCentre],
+                                           &view.table.directions[block].rows[detail::DirectionBlock::kSourceAxis]};
+      met += port::count_bits(grid.test(lines, poses, 1U << place, 1, level)[place]);
     }
     return static_cast<double>(met) / kLines;
   };
@@ -68,6 +73,34 @@ Places crowded_room(std::uint32_t seed, bool twice) {
     if (twice) places.map.push_back(measured({Matrix3::Identity(), Vector3(5, 0, 0)}));
   }
   return places;
+}
+
+TEST_CASE("A batch of poses keeps those that the grid would keep one by one") {
+  Places places = crowded_room(0, false);
+  OwnedQuery owned(places);
+  const detail::Query& query = owned.query;
+  const Pose truth = query.scene.frames.normalised(places.map_from_view);
+  Reached kept;
+  for (std::uint32_t serial = 0; serial < 200; ++serial) {
+    const detail::Base base(query, query.scene.units, serial, 1, true);
+    const detail::Probes probes(query, base, Real(0.5), true);
+    if (!probes.level()) continue;
+    detail::Tallies tallies;
+    const Real bar = Real(0.7) * probes.score(truth, 0, tallies, owned.meter).score;
+    detail::Placements poses{};
+    unsigned chosen = 0;
+    unsigned expected = 0;
+    for (int k = 0; k < detail::Placements::kMost; ++k) {
+      const Pose pose = retract(truth, random_step(places.random, places.random.uniform(0, Real(0.3))));
+      poses.set(k, pose);
+      if (k > 0 && places.random.below(3) == 0) continue;
+      chosen |= 1U << k;
+      expected |= (kept(probes.score(pose, bar, tallies, owned.meter).count > 0) ? 1U : 0U) << k;
+    }
+    CHECK(probes.sift(poses, chosen, bar, tallies, owned.meter) == expected);
+  }
+  CHECK(kept.share() > 0.1);
+  CHECK(kept.share() < 0.9);
 }
 
 TEST_CASE("A view is found in a crowded map of short lines, and is ambiguous in two such rooms") {
