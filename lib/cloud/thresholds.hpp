@@ -172,7 +172,8 @@ inline constexpr float kCloseShare = 0.8F;
 inline constexpr float kFarShare = 0.45F;
 
 /// Of two true poses, the better is the one with fewer intruders by chance. So the other is allowed so many deviations.
-inline constexpr float kIntrudingDeviations = 2;
+/// Real twins needed more than 1. At 2, one sparse scan of a room in 17 was left in doubt.
+inline constexpr float kIntrudingDeviations = 1.5F;
 
 /// Votes, and the evidence of a sample, may be out by a factor of two.
 inline constexpr float kRoughShare = kFarShare / 2;
