@@ -122,29 +122,29 @@ void HypothesisSet::grow_rivals(Meter& meter) {
 inline void HypothesisSet::explore(Real scale, Meter& meter) {
   const Real bar = best().evidence.significant() ? best().evidence.log_false_alarms / kMostRescaled
                                                  : scene_.log_places + kLogSolutions + kLogScales;
-  const bool may_matter = spare().evidence.log_false_alarms <= bar;
-  if (may_matter && !widen(meter)) return;
-
-  // A pose that few pairs hold may be off by enough to leave right ones outside the gate.
-  while (may_matter && (spare().support_count < kFewPairs || !spare().firm) &&
-         optimizer_.has_near_miss(spare(), meter)) {
-    const Pose found = spare().pose;
-    const Real own_scale = spare().noise.scale;
-    const std::uint32_t support = spare().support_count;
-    admit(scale);
-    if (!optimizer_.reach_out(found, own_scale, spare(), meter) || spare().support_count <= support || !widen(meter)) {
-      return;
-    }
-  }
-
-  // Real errors have a sharp core and wide tails. So a new pose is tried at smaller scales, while its evidence rises.
+  bool reaches_out = spare().evidence.log_false_alarms <= bar;
+  if (reaches_out && !widen(meter)) return;
   for (Real before = bar;;) {
-    const Pose found = spare().pose;
-    const Real narrower = spare().noise.scale / kScaleStep;
-    const Real alarms = spare().evidence.log_false_alarms;
-    const bool again = spare().heavy_tails && narrower > 1 / kMostScale && alarms <= before && alarms > kOverwhelming;
+    const Hypothesis& latest = spare();
+    const Pose found = latest.pose;
+    const Real own_scale = latest.noise.scale;
+    const Real alarms = latest.evidence.log_false_alarms;
+    const std::uint32_t support = latest.support_count;
+    // A pose that few pairs hold may be off by enough to leave right ones outside the gate.
+    reaches_out = reaches_out && (support < kFewPairs || !latest.firm) && optimizer_.has_near_miss(latest, meter);
+    // Real errors have a sharp core and wide tails, and at too large a noise a crowd of wrong pairs can pass for a
+    // Gaussian. So such a pose is tried at smaller scales, while its evidence rises.
+    const bool narrows = (latest.heavy_tails || (support >= kFewPairs && alarms > kAmple)) &&
+                         own_scale > kScaleStep / kMostScale && alarms <= before && alarms > kOverwhelming;
+    const bool fresh = admit(scale);
+    if (reaches_out && optimizer_.reach_out(found, own_scale, spare(), meter) && spare().support_count > support &&
+        widen(meter)) {
+      if (!narrows || spare().evidence.log_false_alarms < alarms) continue;
+      admit(scale);
+    }
+    reaches_out = false;
     before = alarms;
-    if (!admit(scale) || !again || !optimizer_.rescale(found, narrower, spare(), meter)) return;
+    if (!fresh || !narrows || !optimizer_.rescale(found, own_scale / kScaleStep, spare(), meter)) return;
   }
 }
 
