@@ -128,6 +128,27 @@ TEST_CASE("A pose at the stated noise is not lost behind a far sharper one with 
   }
 }
 
+TEST_CASE(
+    "Among thousands of wrong lines, 13 right ones are mostly still beyond chance if the noise is stated three times "
+    "too large") {
+  Reached kept;
+  for (std::uint32_t seed = 0; seed < std::max(trials(40), 40U); ++seed) {
+    ShortSegments problem(2000, 13, Real(0.1), seed);
+    const auto is_significant = [&] {
+      PreparedScene prepared(problem);
+      const Span<detail::Index> scratch = prepared.arena.take<detail::Index>(problem.matches.size());
+      detail::HypothesisSet hypotheses(prepared.scene, {}, scratch, prepared.arena);
+      detail::Meter meter({});
+      hypotheses.try_pose(prepared.truth, 1, meter);
+      return hypotheses.best().evidence.significant();
+    };
+    if (!is_significant()) continue;
+    problem.noise *= 3;
+    kept(is_significant());
+  }
+  CHECK(kept.share() > 0.6);  // Without the smaller scales, 3 in 10 are.
+}
+
 TEST_CASE("A pose is seldom lost behind one whose segments lie apart, among stripes that outnumber both") {
   if (detail::kSamples == 1) return;  // The round that finds it is drawn in lanes only.
   Reached truth;
