@@ -24,9 +24,10 @@ class Rounds {
         samplers_(arena.take<Sampler>(static_cast<std::size_t>(scene.threads))),
         chunks_(arena.take<Chunk>(kMostChunks)) {
     for (Sampler& sampler : samplers_) sampler.allocate(arena, scene, shares_);
-    if (kLanes > 1 && takes_votes(scene)) votes_ = arena.take<ScrewVote>(samplers_.size());
-    for (std::size_t k = 0; has_votes() && k < votes_.size(); ++k) votes_[k].allocate(arena, scene, shares_);
-    if (kLanes > 1 && has_many_lines(scene)) shares_ = {arena, scene.pairs.size()};
+    if (kLanes == 1 || !has_many_lines(scene)) return;
+    if (!scene.planar) votes_ = arena.take<ScrewVote>(samplers_.size());
+    for (ScrewVote& vote : votes_) vote.allocate(arena, scene, shares_);
+    shares_ = {arena, scene.pairs.size()};
   }
 
   /// If its best candidate has fewer pairs than `promising`, the round is given up and covers nothing.
@@ -35,6 +36,8 @@ class Rounds {
   /// Of the noise that the search assumes.
   void set_scale(Real scale);
   Real scale() const { return scale_; }
+  /// Whether that is well below the stated.
+  bool is_narrow() const { return std::sqrt(kScaleStep) * scale_ < 1; }
   /// The fewest units that are beyond chance at that scale.
   std::uint32_t least() const { return least_; }
   /// A rough pose with fewer pairs is neither beyond chance nor a rival.

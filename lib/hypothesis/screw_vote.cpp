@@ -1,7 +1,6 @@
 #include "hypothesis/screw_vote.hpp"
 
 #include "cost/residual.hpp"
-#include "hypothesis/shares.hpp"
 #include "hypothesis/thresholds.hpp"
 #include "search/kernel.hpp"
 
@@ -79,8 +78,6 @@ struct ScrewVote::Agreement {
   Votes slide;
   Votes overlap;  // At the screw
 };
-
-bool takes_votes(const Scene& scene) { return has_many_lines(scene) && !scene.planar; }
 
 void ScrewVote::allocate(Arena& arena, const Scene& scene, const Weights& shares) {
   scene_ = &scene;

@@ -10,10 +10,7 @@
 
 namespace graff::detail {
 
-/// Whether votes can find a scene's poses, and are worth it: among few pairs, samples are cheap enough.
-bool takes_votes(const Scene& scene);
-
-/// One thread's votes.
+/// One thread's votes, where has_many_lines() and the scene is not planar.
 class ScrewVote {
  public:
   /// `shares` is as in hypothesis/shares.hpp.

@@ -26,12 +26,11 @@ Domain Frames::domain(const Options& options, bool sensor_is_target) const {
     result.near = Domain::Near{pose, chord_of(prior->max_angle_rad), pose * sensor, sensor, distance};
   }
   if (const auto& gravity = options.gravity) {
-    result.level = Domain::Level{gravity->down_in_target.normalized(), gravity->down_in_source.normalized(),
-                                 chord_of(gravity->tolerance_rad)};
+    (options.planar ? result.heading : result.level)
+        .emplace(Domain::Level{gravity->down_in_target.normalized(), gravity->down_in_source.normalized(),
+                               chord_of(gravity->tolerance_rad)});
   }
-  if (options.planar) {
-    result.heading = std::exchange(result.level, Domain::Level{Vector3::UnitZ(), Vector3::UnitZ(), 0});
-  }
+  if (options.planar) result.level.emplace(Domain::Level{Vector3::UnitZ(), Vector3::UnitZ(), 0});
   return result;
 }
 

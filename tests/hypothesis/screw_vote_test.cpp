@@ -1,6 +1,7 @@
 #include "hypothesis/screw_vote.hpp"
 
 #include "cost/residual.hpp"
+#include "hypothesis/shares.hpp"
 #include "support/faults.hpp"
 #include "support/prepared.hpp"
 
@@ -44,7 +45,7 @@ TEST_CASE("The votes for a right leader peak at the true pose, and count its pai
       slide_sources(problem, Real(0.3), seed);
       PreparedScene prepared(problem);
       const detail::Scene& scene = prepared.scene;
-      REQUIRE(detail::takes_votes(scene));
+      REQUIRE(detail::has_many_lines(scene));
       Real inliers = 0;
       Real overlaps = 0;
       for (const detail::FlatPair& pair : scene.pairs) {
