@@ -150,7 +150,7 @@ constexpr std::array<float, kScan> scan_table(bool sines) {
   }
   return table;
 }
-alignas(64) inline constexpr std::array<float, kScan> kCosines = scan_table(false);
-alignas(64) inline constexpr std::array<float, kScan> kSines = scan_table(true);
+alignas(4 * port::kWidestLanes) inline constexpr std::array<float, kScan> kCosines = scan_table(false);
+alignas(4 * port::kWidestLanes) inline constexpr std::array<float, kScan> kSines = scan_table(true);
 
 }  // namespace graff::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 
 #include "graff/port/speed.hpp"
@@ -133,6 +134,9 @@ inline constexpr int kWidestLanes = 1;
 
 template <class Bits>
 int count_bits(Bits bits) {
+  if constexpr (sizeof(Bits) > sizeof(std::size_t)) {  // By halves, so that firmware links only one routine.
+    return count_bits(static_cast<unsigned>(bits)) + count_bits(static_cast<unsigned>(bits >> 32U));
+  }
   if constexpr (sizeof(Bits) > sizeof(unsigned)) return __builtin_popcountll(bits);
   return __builtin_popcount(static_cast<unsigned>(bits));
 }
