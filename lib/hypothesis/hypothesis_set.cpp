@@ -132,10 +132,10 @@ inline void HypothesisSet::explore(Real scale, Meter& meter) {
     const std::uint32_t support = latest.support_count;
     // A pose that few pairs hold may be off by enough to leave right ones outside the gate.
     reaches_out = reaches_out && (support < kFewPairs || !latest.firm) && optimizer_.has_near_miss(latest, meter);
-    // Real errors have a sharp core and wide tails, and at too large a noise a crowd of wrong pairs can pass for a
-    // Gaussian. So such a pose is tried at smaller scales, while its evidence rises.
-    const bool narrows = (latest.heavy_tails || (latest.unit_count >= kFewPairs && alarms > kAmple)) &&
-                         own_scale > kScaleStep / kMostScale && alarms <= before && alarms > kOverwhelming;
+    // Real errors have a sharp core and wide tails. So a new pose is tried at smaller scales, while its evidence rises.
+    // Under Gaussian errors that would only find the pairs that were lucky.
+    const bool narrows =
+        latest.heavy_tails && own_scale > kScaleStep / kMostScale && alarms <= before && alarms > kOverwhelming;
     const bool fresh = admit(scale);
     if (reaches_out && optimizer_.reach_out(found, own_scale, spare(), meter) && spare().support_count > support &&
         widen(meter)) {
