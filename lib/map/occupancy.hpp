@@ -31,8 +31,9 @@ struct alignas(WidestLanes::Vector) Placements {
     }
   }
   void set(int index, const Pose& pose) {
-    for (int k = 0; k < 12; ++k)
+    for (int k = 0; k < 12; ++k) {
       rows[k][index] = static_cast<float>(k < 9 ? pose.rotation(k % 3, k / 3) : pose.translation[k - 9]);
+    }
   }
 };
 

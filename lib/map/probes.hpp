@@ -35,8 +35,9 @@ class Probes {
   /// By the grid, or else by the test. The count is 0 if it fails, or scores no more than `bar`.
   Candidate score(const Pose& pose, Real bar, Tallies& tallies, Meter& meter) const;
 
-  /// Of the chosen poses, those that the grid gives no cause to give up. It is quicker at that than score().
+  /// Whether the grid can rule any pose out.
   bool can_sift(Real bar) const { return level_ ? bar > 0 : probe_lines_.count >= Occupancy::kLeastLines; }
+  /// Of the chosen poses, those that it does not. It is quicker at that than score().
   unsigned sift(const Placements& poses, unsigned chosen, Real bar, Tallies& tallies, Meter& meter) const;
 
   /// The share of the base and its probes that agree with a pose that was scored.
