@@ -64,9 +64,9 @@ TEST_CASE("The two nearest features of a map are those of brute force, however m
     const detail::Query& query = owned.query;
     const Real tolerance = seed % 2 == 0 ? kTolerance : 4 * kTolerance;
     const float noise = query.map_noise(tolerance);
-    std::vector<detail::Shape> seen;
+    std::array<detail::Shape, detail::kNearestAtOnce> seen;
     for (detail::Index k = 0; k < detail::kNearestAtOnce; ++k) {
-      seen.push_back(query.shape(k, query.scene.frames.normalised(places.map_from_view), tolerance));
+      seen[k] = query.shape(k, query.scene.frames.normalised(places.map_from_view), tolerance);
     }
     const auto nearest = find_nearest(query.map, seen, noise, owned.meter);
     for (std::size_t k = 0; k < seen.size(); ++k) {
@@ -86,7 +86,7 @@ TEST_CASE("The two nearest features of a map are those of brute force, however m
 TEST_CASE("A register of anchors lists every pair of lines that matches, and few others") {
   int matching = 0;
   int listed = 0;
-  for (std::uint32_t seed = 0; seed < trials(20); ++seed) {
+  for (std::uint32_t seed = 0; seed < std::max(trials(20), 160U / detail::kLanes); ++seed) {
     Places places = thicket(seed);
     places.options.noise = Real(0.01);
     OwnedQuery owned(places);
