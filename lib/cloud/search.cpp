@@ -2,6 +2,7 @@
 
 #include "cloud/surfel_icp.hpp"
 #include "evidence/thresholds.hpp"
+#include "graff/cloud/clouds.hpp"
 
 namespace graff::detail::cloud {
 namespace {
